@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::shell::{cargo, root, run};
-use crate::{layers, python, real_graphs};
+use crate::{layers, python, real_graphs, released};
 
 pub(crate) fn test() -> Result<()> {
     run(&mut cargo("test --locked"))
@@ -20,6 +20,7 @@ pub(crate) fn lint() -> Result<()> {
 pub(crate) fn all() -> Result<()> {
     lint()?;
     test()?;
+    released::check()?;
     run(&mut cargo("test --locked --bench layers"))?;
     let real = root().join("../shared/data");
     if real.join("expected.json").exists() {

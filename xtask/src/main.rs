@@ -6,6 +6,7 @@ mod layers;
 mod package;
 mod python;
 mod real_graphs;
+mod released;
 mod shell;
 
 use std::path::PathBuf;
@@ -18,10 +19,12 @@ use clap::Parser;
 enum Task {
     /// Run the tests
     Test,
-    /// Run the linters, the tests, each benchmark once, the real graphs and the Python checks
+    /// Run the linters, the tests, the API check, each benchmark once, the real graphs and the Python checks
     Ci,
     /// Run the linters and check the layers
     Lint,
+    /// Check the libraries against their released public API
+    Semver,
     /// Build the wheel, and run its linters and tests
     Python,
     /// Install the command from its packaged crates, and build on gs-l0 from outside
@@ -37,6 +40,7 @@ fn main() -> Result<()> {
         Task::Test => ci::test(),
         Task::Ci => ci::all(),
         Task::Lint => ci::lint(),
+        Task::Semver => released::check(),
         Task::Python => python::check(),
         Task::Package => package::check(),
         Task::RealGraphs { folder } => real_graphs::check(&folder),

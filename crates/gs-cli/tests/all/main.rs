@@ -3,6 +3,7 @@
 mod components;
 mod manual;
 mod questions;
+mod released;
 mod sketches;
 mod stopping;
 mod support;
