@@ -103,7 +103,7 @@ fn sketches(criterion: &mut Criterion) {
     }
 }
 
-fn ledger(criterion: &mut Criterion) {
+fn exact(criterion: &mut Criterion) {
     let (stream, options): (MemoryStream, _) =
         (edges().collect(), Options::default().with_threads(1));
     let mut group = criterion.benchmark_group("gs-algos");
@@ -137,5 +137,5 @@ fn readers(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(layers, hashes, summaries, sketches, ledger, readers);
+criterion_group!(layers, hashes, summaries, sketches, exact, readers);
 criterion_main!(layers);

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use gs_io::{Input, ReadOptions, Source};
-use gs_sketch::{Batch, Op, Request, Roster, Seed, Stream, VertexId};
+use gs_sketch::{Batch, Interner, Op, Request, Seed, Stream, VertexId};
 
 /// The updates of `bytes`, or the message of the error.
 ///
@@ -15,12 +15,12 @@ pub fn read(
     request: Request,
 ) -> Result<Vec<(Op, VertexId, VertexId)>, String> {
     let input = Input::new([Source::reader("input", Cursor::new(bytes.to_vec()))], options);
-    let (roster, mut batch) = (Roster::new(request.seed()), Batch::new(&request));
+    let (interner, mut batch) = (Interner::new(request.seed()), Batch::new(&request));
     let mut reader = input.open(&request, 1).map_err(|error| error.to_string())?.remove(0);
     let mut updates = Vec::new();
     loop {
         match reader.fill(batch.clear()).map_err(|error| error.to_string()) {
-            Ok(true) => roster.record(&batch).map_err(|error| error.to_string())?,
+            Ok(true) => interner.record(&batch).map_err(|error| error.to_string())?,
             Ok(false) => return Ok(updates),
             Err(message) => {
                 assert!(!message.contains(char::is_control), "{message:?}");
@@ -28,7 +28,7 @@ pub fn read(
             }
         }
         for update in batch.updates() {
-            updates.push((update.op(), roster.id(update.ends().0), roster.id(update.ends().1)));
+            updates.push((update.op(), interner.id(update.ends().0), interner.id(update.ends().1)));
         }
     }
 }

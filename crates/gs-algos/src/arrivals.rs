@@ -1,77 +1,93 @@
-//! Numbering vertices in a first pass, as they arrive.
+//! The vertices of a first pass, as they arrive.
 
-use gs_sketch::{Batch, Key, KeyMap, Op, Request, Roster, Vertices};
-use parking_lot::RwLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// The vertices so far, which many threads look up and add to.
+use gs_sketch::{Batch, Interner, Numbering, Op, Request, StreamError, VertexSet, Vertices};
+use parking_lot::Mutex;
+
+/// The vertices so far, which many threads add to.
 pub(crate) struct Arrivals {
-    roster: Roster,
+    pub(crate) interner: Interner,
     insert_only: bool,
-    known: RwLock<(KeyMap, Vec<Key>)>,
+    seen: Mutex<Seen>,
+    /// A lower bound on their number.
+    pub(crate) at_least: AtomicU32,
 }
 
-/// The vertices after the pass.
-pub(crate) struct Arrived {
-    pub(crate) vertices: Vertices,
-    /// From a number by arrival to the number in `vertices`.
-    pub(crate) renumbered: Vec<u32>,
+#[derive(Default)]
+struct Seen {
+    set: VertexSet,
+    updates: usize,
+    due: usize,
+}
+
+/// The numbers of the ends of each update of a batch, and the working memory to find them.
+#[derive(Default)]
+pub(crate) struct Ends {
+    pub(crate) pairs: Vec<(u32, u32)>,
+    numbering: Numbering,
+}
+
+impl Ends {
+    /// Finds the numbers that the ends have among `vertices`, in a later pass.
+    pub(crate) fn find(
+        &mut self,
+        vertices: &Vertices,
+        batch: &Batch,
+    ) -> Result<(), gs_sketch::Error> {
+        let updates = vertices.interner().number(batch, &mut self.numbering)?.iter();
+        self.pairs.clear();
+        self.pairs.extend(
+            updates.map_while(|(_, u, v)| vertices.of_interned(u).zip(vertices.of_interned(v))),
+        );
+        if self.pairs.len() < batch.updates().len() {
+            return Err(StreamError::new(
+                "the stream changed between passes: it has a new vertex",
+                u64::MAX,
+            )
+            .into());
+        }
+        Ok(())
+    }
 }
 
 impl Arrivals {
     pub(crate) fn new(request: Request) -> Self {
         Self {
-            roster: Roster::new(request.seed()),
+            interner: Interner::new(request.seed()),
             insert_only: request.insert_only(),
-            known: RwLock::default(),
+            seen: Mutex::default(),
+            at_least: 0.into(),
         }
     }
 
-    /// Fills `ends` with the numbers of the ends of each update. A delete is an error if the
-    /// request was for inserts only.
-    pub(crate) fn number(
-        &self,
-        batch: &Batch,
-        ends: &mut Vec<(u32, u32)>,
-    ) -> Result<(), gs_sketch::Error> {
-        self.roster.record(batch)?;
+    /// Fills `ends` with the interner's numbers. A delete is an error if the request was for inserts only.
+    pub(crate) fn number(&self, batch: &Batch, ends: &mut Ends) -> Result<(), gs_sketch::Error> {
+        let updates = self.interner.number(batch, &mut ends.numbering)?;
         if self.insert_only
             && let Some(delete) = batch.updates().iter().find(|update| update.op() == Op::Delete)
         {
             let (u, v) = delete.ends();
-            return Err(gs_sketch::Error::UnexpectedDelete(self.roster.id(u), self.roster.id(v)));
+            return Err(gs_sketch::Error::UnexpectedDelete(
+                self.interner.id(u),
+                self.interner.id(v),
+            ));
         }
-        ends.clear();
-        let known = self.known.read();
-        let find = |key: Key| known.0.get(key.to_bits());
-        ends.extend(
-            batch
-                .updates()
-                .iter()
-                .map_while(|update| find(update.ends().0).zip(find(update.ends().1))),
-        );
-        drop(known);
-        if ends.len() < batch.updates().len() {
-            let (numbers, keys) = &mut *self.known.write();
-            let mut number = |key: Key| {
-                numbers.get(key.to_bits()).unwrap_or_else(|| {
-                    keys.push(key);
-                    numbers.push(key.to_bits())
-                })
-            };
-            let rest = &batch.updates()[ends.len()..];
-            ends.extend(
-                rest.iter().map(|update| (number(update.ends().0), number(update.ends().1))),
-            );
+        let mut seen = self.seen.lock();
+        seen.set.mention(updates);
+        seen.updates += batch.updates().len();
+        // Counting reads the whole set, so it waits until the updates have grown by a sixteenth.
+        if seen.updates >= seen.due {
+            seen.due = seen.updates + seen.updates / 16;
+            self.at_least.store(seen.set.count() as u32, Relaxed);
         }
+        drop(seen);
+        ends.pairs.clear();
+        ends.pairs.extend(updates.iter().map(|(_, u, v)| (u, v)));
         Ok(())
     }
 
-    pub(crate) fn finish(self) -> Arrived {
-        let (_, keys) = self.known.into_inner();
-        let vertices = Vertices::new(keys.clone(), self.roster);
-        Arrived {
-            renumbered: keys.iter().filter_map(|&key| vertices.number(key)).collect(),
-            vertices,
-        }
+    pub(crate) fn vertices(&self, threads: usize) -> Vertices {
+        Vertices::of(self.seen.lock().set.to_vec(), self.interner.clone(), threads)
     }
 }

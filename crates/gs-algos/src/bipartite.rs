@@ -1,16 +1,14 @@
 //! Bipartiteness, by the double cover (section 3.3 of the paper).
 
-use gs_sketch::{
-    EdgeSet, Held, IncidenceSketch, Key, Outcome, Stream, VertexId, Vertices, in_parallel,
-};
+use gs_sketch::{IncidenceSketch, Key, Outcome, Stream, VertexId, Vertices};
 
-use crate::components::{Growing, forest_of_edges};
+use crate::components::{Exact, Growing, complete};
 use crate::insert_only::{self, Greedy};
 use crate::run::Run;
 use crate::solvers::adjacency::Adjacency;
 use crate::solvers::union_find::UnionFind;
 use crate::subgraph::Edge;
-use crate::{Error, Options, Report, Sides, spanning_forest};
+use crate::{Error, Options, Report, Sides};
 
 /// Whether a graph is bipartite, with a witness either way.
 #[derive(Clone, Debug)]
@@ -48,25 +46,9 @@ pub fn bipartite(stream: &dyn Stream, options: &Options) -> Result<(Bipartition,
             return Ok(Colouring::new(&arrived.vertices, &forest)
                 .conclude(&arrived.vertices, cover.odd.map(renumber)));
         }
-        match run.hold(run.options.config.with_forests(1).with_double_cover(true))? {
-            Held::Sketch(sketch) => bipartite_of_sketch(&sketch, run.options.threads),
-            Held::Edges(edges) => Ok(bipartite_of_edges(&edges, run.options.threads)),
-        }
+        let sketch = run.sketch(run.options.config.with_forests(1).with_double_cover(true))?;
+        bipartite_of_sketch(&sketch, run.options.threads)
     })
-}
-
-fn bipartite_of_edges(edges: &EdgeSet, threads: usize) -> Bipartition {
-    let forest = forest_of_edges(edges, threads, |_, _| false);
-    let colouring = Colouring::new(edges.vertices(), forest.edges());
-    let within_a_side = in_parallel(0..threads, |share| {
-        let mut odd = None;
-        edges.any_edge(share, threads, |u, v| {
-            odd = (colouring.side(u) == colouring.side(v)).then(|| Edge::unit((u, v)));
-            odd.is_some()
-        });
-        odd
-    });
-    colouring.conclude(edges.vertices(), within_a_side.into_iter().flatten().next())
 }
 
 /// Like [`bipartite`], for a sketch made [`with_double_cover`](gs_sketch::Config::with_double_cover).
@@ -75,38 +57,32 @@ fn bipartite_of_edges(edges: &EdgeSet, threads: usize) -> Bipartition {
 /// cover. The graph is bipartite exactly if no edge of the cover joins two of those.
 ///
 /// # Errors
-/// As [`spanning_forest`] does, and if the sketch has no double cover.
+/// As [`spanning_forest`](crate::spanning_forest) does, and if the sketch has no double cover.
 pub fn bipartite_of_sketch(sketch: &IncidenceSketch, threads: usize) -> Result<Bipartition, Error> {
     let lacking = || Error::NotSketched("bipartite".into());
     if !sketch.config().double_cover() {
         return Err(lacking());
     }
-    let forest = spanning_forest(sketch, threads)?;
-    let vertices = forest.vertices();
-    let colouring = Colouring::new(vertices, forest.numbered_edges());
+    let vertices = &sketch.vertices_on(threads);
+    let (exact, mut forest) =
+        (Exact::new(sketch, vertices, threads)?, Growing::new(vertices.numbered()));
+    complete(&mut forest, sketch, &exact, 0)?;
+    let colouring = Colouring::new(vertices, forest.edges());
     let side = |key: Key| Some(colouring.side(vertices.number(key)?));
-    let numbered = |(u, v)| vertices.number(u).zip(vertices.number(v)).map(Edge::unit);
+    let numbered = |(u, v)| vertices.number(u).zip(vertices.number(v));
 
-    // No exact count is negative, or there would be no forest.
-    let mut odd = sketch.rows().find_map(|row| {
-        let (own, mut found) = (side(row.key()), None);
-        row.any_neighbour(|key, _| {
-            found = (side(key) == own).then_some((row.key(), key));
-            found.is_some()
-        });
-        found
-    });
+    let mut odd = exact.least(|u, v| colouring.side(u) == colouring.side(v));
     if odd.is_none() && sketch.sketched_vertices() > 0 {
         match sketch.edges_within_sides(side).ok_or_else(lacking)? {
             Outcome::Found(edges) if edges[0].count() < 0 => {
-                return Err(Error::negative(edges[0], sketch.roster()));
+                return Err(Error::negative(edges[0], sketch.interner()));
             }
-            Outcome::Found(edges) => odd = Some(edges[0].ends()),
+            Outcome::Found(edges) => odd = numbered(edges[0].ends()),
             Outcome::Empty => {}
             Outcome::Failed => return Err(Error::Stalled),
         }
     }
-    Ok(colouring.conclude(vertices, odd.and_then(numbered)))
+    Ok(colouring.conclude(vertices, odd.map(Edge::unit)))
 }
 
 /// A forest, rooted at the least vertex of each tree.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use gs_sketch::{CountedEdge, IncidenceSketch, Outcome, VertexId, Vertices};
+use gs_sketch::{CountedEdge, IncidenceSketch, Outcome, VertexId, VertexRef, Vertices};
 
 /// Copies of edges that one graph has more or fewer of than another.
 #[derive(Clone, Debug)]
@@ -40,6 +40,11 @@ impl Diff {
             .map(|&(u, v, change)| (self.vertices.id(u), self.vertices.id(v), change))
     }
 
+    /// The same, without the text of the ids.
+    pub fn change_refs(&self) -> impl ExactSizeIterator<Item = (VertexRef, VertexRef, i64)> {
+        self.changes.iter().map(|&(u, v, change)| (u.into(), v.into(), change))
+    }
+
     /// The vertices of both graphs.
     pub fn vertices(&self) -> &Vertices {
         &self.vertices
@@ -74,7 +79,7 @@ pub fn diff(mut difference: IncidenceSketch) -> Diff {
     let mut is_sketched = vec![false; vertices.numbered()];
     let sketched_rows = difference.rows().filter(|row| row.is_sketched());
     sketched_rows
-        .filter_map(|row| vertices.number(row.key()))
+        .filter_map(|row| vertices.of_interned(row.interned()))
         .for_each(|vertex| is_sketched[vertex as usize] = true);
 
     let mut changes = Vec::new();

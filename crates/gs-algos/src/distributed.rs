@@ -30,7 +30,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use gs_sketch::{Config, CountedEdge, CutSketch, IncidenceSketch, Key, KeyMap, Outcome, Roster};
+use gs_sketch::{Config, CountedEdge, CutSketch, IncidenceSketch, Interner, Key, Outcome};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -48,7 +48,7 @@ pub struct Round {
     /// For each vertex, its supernode, and if it is the least of one to be summed, that one's rows.
     supernodes: Vec<(u32, u32)>,
     #[serde(skip)]
-    numbers: OnceLock<KeyMap>,
+    numbers: OnceLock<foldhash::HashMap<u64, u32>>,
 }
 
 /// What one step found.
@@ -73,7 +73,10 @@ impl Findings {
 
 impl Round {
     fn number_of(&self, key: Key) -> Option<u32> {
-        self.numbers.get_or_init(|| self.keys.iter().copied().collect()).get(key.to_bits())
+        self.numbers
+            .get_or_init(|| self.keys.iter().copied().zip(0..).collect())
+            .get(&key.to_bits())
+            .copied()
     }
 
     fn supernode_of(&self, key: Key) -> Option<u32> {
@@ -222,7 +225,7 @@ impl Coordinator {
     /// has the keys to look up.
     pub fn next_round(&mut self) -> Result<Option<Round>, Error> {
         if let Some(edge) = self.negative {
-            return Err(Error::negative(edge, &Roster::new(Default::default())));
+            return Err(Error::negative(edge, &Interner::new(Default::default())));
         }
         let mut supernodes: Vec<_> =
             self.trees.clone().into_labels().into_iter().map(|supernode| (supernode, 0)).collect();

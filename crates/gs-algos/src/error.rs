@@ -1,6 +1,6 @@
 //! Why a question has no answer.
 
-use gs_sketch::{CountedEdge, MAX_COPIES, Roster, VertexId, Vertices};
+use gs_sketch::{CountedEdge, Interner, MAX_COPIES, VertexId, Vertices};
 
 use crate::subgraph::Edge;
 
@@ -57,15 +57,14 @@ impl Error {
     }
 
     #[cold]
-    pub(crate) fn negative(edge: CountedEdge, roster: &Roster) -> Self {
-        let (a, b) = (roster.id(edge.ends().0), roster.id(edge.ends().1));
+    pub(crate) fn negative(edge: CountedEdge, interner: &Interner) -> Self {
+        let (a, b) = (interner.id(edge.ends().0), interner.id(edge.ends().1));
         let (u, v) = if a < b { (a, b) } else { (b, a) };
         Self::NegativeEdge { u, v, count: edge.count() }
     }
 
     /// Like [`negative`](Self::negative), for an edge between numbered vertices.
     pub(crate) fn negative_among(vertices: &Vertices, edge: Edge, count: i64) -> Self {
-        let edge = CountedEdge::new(vertices.key(edge.u), vertices.key(edge.v), count);
-        Self::negative(edge, vertices.roster())
+        Self::NegativeEdge { u: vertices.id(edge.u), v: vertices.id(edge.v), count }
     }
 }

@@ -1,10 +1,10 @@
 //! One pass of an algorithm that takes inserts one at a time.
 
-use gs_sketch::{Batch, Request, Summary};
+use gs_sketch::{Batch, Request, Slots, Summary, Vertices};
 use parking_lot::Mutex;
 
 use crate::Error;
-use crate::arrivals::{Arrivals, Arrived};
+use crate::arrivals::{Arrivals, Ends};
 use crate::run::Run;
 use crate::subgraph::Edge;
 
@@ -14,30 +14,44 @@ pub(crate) trait Greedy: Send {
     fn insert(&mut self, edge: Edge);
 }
 
-/// Feeds the stream to `greedy`. Threads parse in parallel and take turns to insert.
+/// The vertices after the pass.
+pub(crate) struct Arrived {
+    pub(crate) vertices: Vertices,
+    /// From a number by arrival to the number in `vertices`.
+    pub(crate) renumbered: Vec<u32>,
+}
+
+/// Feeds the stream to `greedy` in order, so that its result does not depend on the threads.
 pub(crate) fn fold<G: Greedy>(
     run: &mut Run,
     greedy: G,
     weighted: bool,
 ) -> Result<(G, Arrived), Error> {
-    let request = run.request().with_weights(weighted);
-    let mut feeder =
-        Feeder { request, arrivals: Arrivals::new(request), greedy: Mutex::new(greedy) };
+    let request = run.request().with_weights(weighted).with_in_order(true);
+    let greedy = Mutex::new((greedy, Slots::default()));
+    let mut feeder = Feeder { request, arrivals: Arrivals::new(request), greedy };
     run.pass(&mut feeder)?;
-    let arrived = feeder.arrivals.finish();
-    run.saw(&arrived.vertices);
-    Ok((feeder.greedy.into_inner(), arrived))
+    let (vertices, (greedy, slots)) =
+        (feeder.arrivals.vertices(run.options.threads), feeder.greedy.into_inner());
+    let mut renumbered = vec![0; vertices.numbered()];
+    for (number, slot) in
+        (0..).zip(vertices.interned().iter().filter_map(|&vertex| slots.get(vertex)))
+    {
+        renumbered[slot as usize] = number;
+    }
+    run.saw(&vertices);
+    Ok((greedy, Arrived { vertices, renumbered }))
 }
 
 struct Feeder<G> {
     request: Request,
     arrivals: Arrivals,
-    greedy: Mutex<G>,
+    greedy: Mutex<(G, Slots)>,
 }
 
 impl<G: Greedy> Summary for Feeder<G> {
     type Shared = ();
-    type Local = Vec<(u32, u32)>;
+    type Local = Ends;
 
     fn request(&self) -> Request {
         self.request
@@ -47,9 +61,12 @@ impl<G: Greedy> Summary for Feeder<G> {
 
     fn fold(&self, (): &(), ends: &mut Self::Local, batch: &Batch) -> Result<(), gs_sketch::Error> {
         self.arrivals.number(batch, ends)?;
-        let mut greedy = self.greedy.lock();
-        for (at, &(u, v)) in ends.iter().enumerate().filter(|(_, (u, v))| u != v) {
-            greedy.insert(Edge::new(u, v, batch.weight(at)));
+        let (greedy, slots) = &mut *self.greedy.lock();
+        for (at, &(u, v)) in ends.pairs.iter().enumerate() {
+            let [u, v] = [u, v].map(|end| slots.get(end).unwrap_or_else(|| slots.push(end)));
+            if u != v {
+                greedy.insert(Edge::new(u, v, batch.weight(at)));
+            }
         }
         Ok(())
     }

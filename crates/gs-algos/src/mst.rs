@@ -1,7 +1,7 @@
 //! Minimum spanning forests: exact in a few passes (section 4 of the paper), or by weight classes
 //! in one (section 3.4).
 
-use gs_sketch::{Roster, SketchSet, Stream, Vertices, WeightClasses};
+use gs_sketch::{SketchSet, Stream, Vertices, WeightClasses};
 
 use crate::components::{Growing, grow};
 use crate::insert_only::{self, Buffered};
@@ -76,15 +76,11 @@ pub fn mst_in_one_pass(
         return mst(stream, options);
     }
     Run::answer(stream, options, |run| {
-        let mut named = Named(
-            Roster::new(run.options.config.seed()),
-            WeightClasses::new(&run.options.config, epsilon)?,
-        );
-        run.pass(&mut named)?;
-        let keys = named.1.iter().flat_map(|(_, class)| class.rows().map(|row| row.key()));
-        let vertices = Vertices::new(keys.collect(), named.0);
+        let mut classes = WeightClasses::new(&run.options.config, epsilon)?;
+        run.pass(&mut classes)?;
+        let vertices = classes.vertices(run.options.threads);
         run.saw(&vertices);
-        kruskal(&named.1, vertices, run.options.threads)
+        kruskal(&classes, vertices, run.options.threads)
     })
 }
 
@@ -96,7 +92,7 @@ pub fn mst_of_sketch(set: &SketchSet, epsilon: f64, threads: usize) -> Result<Su
     let classes = set.weights().filter(|classes| classes.epsilon() <= epsilon);
     kruskal(
         classes.ok_or_else(|| Error::NotSketched(format!("mst:{epsilon}")))?,
-        set.incidence().vertices(),
+        set.incidence().vertices_on(threads),
         threads,
     )
 }
@@ -109,34 +105,4 @@ fn kruskal(classes: &WeightClasses, vertices: Vertices, threads: usize) -> Resul
         edges.extend(forest.edges()[edges.len()..].iter().map(|&(u, v)| Edge::new(u, v, weight)));
     }
     Subgraph::new(vertices, edges).finite()
-}
-
-/// Classes, with the names that they lack.
-struct Named(Roster, WeightClasses);
-
-impl gs_sketch::Summary for Named {
-    type Shared = <WeightClasses as gs_sketch::Summary>::Shared;
-    type Local = <WeightClasses as gs_sketch::Summary>::Local;
-
-    fn request(&self) -> gs_sketch::Request {
-        self.1.request()
-    }
-
-    fn begin(&mut self) -> Self::Shared {
-        self.1.begin()
-    }
-
-    fn fold(
-        &self,
-        shared: &Self::Shared,
-        local: &mut Self::Local,
-        batch: &gs_sketch::Batch,
-    ) -> Result<(), gs_sketch::Error> {
-        self.0.record(batch)?;
-        self.1.fold(shared, local, batch)
-    }
-
-    fn end(&mut self, shared: Self::Shared, locals: Vec<Self::Local>) {
-        self.1.end(shared, locals);
-    }
 }

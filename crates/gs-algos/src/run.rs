@@ -1,6 +1,6 @@
 //! What every question does around its algorithm: count the passes, and retry after a stall.
 
-use gs_sketch::{Config, Held, IncidenceSketch, Request, Seed, Stream, Summary, Vertices, pass};
+use gs_sketch::{Config, IncidenceSketch, Request, Seed, Stream, Summary, Vertices, pass};
 
 use crate::{Error, Options};
 
@@ -110,32 +110,11 @@ impl Run<'_> {
 
     /// One pass into an incidence sketch.
     pub(crate) fn sketch(&mut self, config: Config) -> Result<IncidenceSketch, Error> {
-        let mut sketch = IncidenceSketch::new(&config);
+        let mut sketch = IncidenceSketch::new(&config.with_threads(self.options.threads));
         self.pass(&mut sketch)?;
-        self.saw_sketch(&sketch);
-        Ok(sketch)
-    }
-
-    /// One pass into an incidence sketch, unless the edges themselves are smaller.
-    pub(crate) fn hold(&mut self, config: Config) -> Result<Held, Error> {
-        let held = Held::read(self.stream, &config, self.options.threads)?;
-        self.report.updates = held.updates();
-        self.report.passes += 1;
-        match &held {
-            Held::Sketch(sketch) => self.saw_sketch(sketch),
-            Held::Edges(edges) => {
-                self.saw(edges.vertices());
-                if let Some(edge) = edges.negative_edge() {
-                    return Err(Error::negative(edge, edges.vertices().roster()));
-                }
-            }
-        }
-        Ok(held)
-    }
-
-    fn saw_sketch(&mut self, sketch: &IncidenceSketch) {
         self.report.sketched_vertices = sketch.sketched_vertices();
         self.report.vertices = sketch.vertex_count();
+        Ok(sketch)
     }
 
     pub(crate) fn passes(&self) -> u32 {

@@ -1,6 +1,6 @@
 //! Edges as algorithms hold them, and as results show them.
 
-use gs_sketch::{VertexId, Vertices};
+use gs_sketch::{VertexId, VertexRef, Vertices};
 
 /// An edge between numbered vertices.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -30,6 +30,12 @@ impl Edge {
     #[inline]
     pub(crate) fn mapped(self, numbers: &[u32]) -> Self {
         Self::new(numbers[self.u as usize], numbers[self.v as usize], self.weight)
+    }
+
+    /// The same edge among `vertices`, if it is between the interner's numbers for two of them.
+    #[inline]
+    pub(crate) fn among(self, vertices: &Vertices) -> Option<Self> {
+        Some(Self::new(vertices.of_interned(self.u)?, vertices.of_interned(self.v)?, self.weight))
     }
 
     /// By weight, and then by ends, so that no two edges tie.
@@ -86,6 +92,11 @@ impl Subgraph {
             .map(|edge| (self.vertices.id(edge.u), self.vertices.id(edge.v), edge.weight))
     }
 
+    /// The same, without the text of the ids.
+    pub fn edge_refs(&self) -> impl ExactSizeIterator<Item = (VertexRef, VertexRef, f64)> {
+        self.edges.iter().map(|edge| (edge.u.into(), edge.v.into(), edge.weight))
+    }
+
     /// The sum of the weights.
     pub fn weight(&self) -> f64 {
         total_weight(&self.edges)
@@ -98,7 +109,7 @@ pub struct Sides {
     vertices: Vertices,
     /// Of the numbered vertices. The others are on side 0, unless `lone` is one of them.
     sides: Vec<bool>,
-    lone: Option<VertexId>,
+    lone: Option<VertexRef>,
 }
 
 impl Sides {
@@ -108,18 +119,32 @@ impl Sides {
 
     /// A vertex that no update mentions against all others, if there is one.
     pub(crate) fn lone_unmentioned(vertices: &Vertices) -> Option<Self> {
-        let lone = Some(vertices.unmentioned_ids().next()?);
+        let lone = Some(
+            vertices
+                .refs()
+                .take_while(|_| vertices.unmentioned() > 0)
+                .find(|vertex| vertex.number().is_none())?,
+        );
         Some(Self { sides: vec![false; vertices.numbered()], vertices: vertices.clone(), lone })
     }
 
     /// Every vertex with its side, in the order of the vertices.
     pub fn iter(&self) -> impl Iterator<Item = (VertexId, u8)> {
-        self.vertices.iter().map(|(id, number)| {
-            let side = number.map_or_else(
-                || self.lone.as_ref() == Some(&id),
-                |number| self.sides[number as usize],
-            );
-            (id, side.into())
+        self.refs().map(|(vertex, side)| (self.vertices.id_of(vertex), side))
+    }
+
+    /// The same, without the text of the ids.
+    pub fn refs(&self) -> impl Iterator<Item = (VertexRef, u8)> {
+        self.vertices.refs().map(|vertex| {
+            let side = vertex
+                .number()
+                .map_or(self.lone == Some(vertex), |number| self.sides[number as usize]);
+            (vertex, side.into())
         })
+    }
+
+    /// The graph's vertices.
+    pub fn vertices(&self) -> &Vertices {
+        &self.vertices
     }
 }

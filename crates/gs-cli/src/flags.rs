@@ -18,7 +18,8 @@ pub(crate) struct Common {
     /// The files of the stream, read in order; `-` or none is standard input
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
-    /// Write the bulk result to FILE, as CSV; `-` is standard output
+    /// Write the bulk result to FILE: Parquet if it ends in .parquet, compressed CSV if in .gz, .zst
+    /// or .bz2, and else CSV. `-` is standard output
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
     /// Print one JSON object in place of the summary
@@ -161,6 +162,7 @@ impl Sketching {
         config = config.with_columns(self.columns.unwrap_or(base.columns()));
         config = config.with_kernel(self.kernel.unwrap_or(base.kernel()));
         config = self.exact_below.map_or(config, |neighbours| config.with_exact_below(neighbours));
+        config = self.threads.map_or(config, |threads| config.with_threads(threads));
         let proven =
             |probability| config.with_failure_probability(probability, vertices.unwrap_or(1 << 32));
         self.failure_probability.map_or(Ok(config), proven)

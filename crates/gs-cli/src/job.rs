@@ -1,6 +1,6 @@
 //! From the shared flags to an input and options.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -102,6 +102,15 @@ impl<'a> Job<'a> {
         Ok(Self { flags, input, first_stream, sketches, options, progress })
     }
 
+    fn load(&self, source: Source) -> Result<impl Read + use<>> {
+        let file = std::fs::metadata(source.name()).ok().filter(|file| file.is_file());
+        Ok(self.progress.loading(
+            &shown(&source),
+            file.map(|file| file.len()),
+            source.into_reader()?,
+        ))
+    }
+
     /// The sum of the sketches among the inputs, each times its factor; `None` if there are none.
     pub(crate) fn sum_sketches(
         &mut self,
@@ -112,7 +121,7 @@ impl<'a> Job<'a> {
         let first_name = shown(&first);
         let adjust = |stored| self.flags.sketching.apply(stored, self.flags.reading.vertices);
         let mut sum =
-            SketchSet::read_with(first.into_reader()?, adjust).map_err(|error| match error {
+            SketchSet::read_with(self.load(first)?, adjust).map_err(|error| match error {
                 Error::DifferentSeed(..) | Error::DifferentShape { .. } => {
                     anyhow!("the flags and {first_name}: {error}")
                 }
@@ -120,7 +129,7 @@ impl<'a> Job<'a> {
             })?;
         for (source, factor) in terms {
             let name = shown(&source);
-            sum.add_stored(source.into_reader()?, factor).map_err(|error| match error {
+            sum.add_stored(self.load(source)?, factor).map_err(|error| match error {
                 Error::DifferentSeed(..) | Error::DifferentShape { .. } => {
                     anyhow!("{first_name} and {name}: {error}")
                 }

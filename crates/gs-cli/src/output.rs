@@ -5,20 +5,21 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use gs_algos::{Sides, Subgraph};
-use gs_io::{AtomicFile, CsvWriter, Source};
-use gs_sketch::MAGIC;
+use gs_algos::{Forest, Sides, Subgraph};
+use gs_io::{AtomicFile, Observer, Source, Table};
+use gs_sketch::{Interner, MAGIC, VertexRef, Vertices};
 use parking_lot::Mutex;
 
-use crate::exit::{say, usage};
+use crate::exit::usage;
 use crate::flags::Common;
 use crate::job::Job;
+use crate::progress::Progress;
 
 /// The temporary files that have been made.
 static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// Extensions that promise something other than plain CSV.
-const NOT_CSV: [&str; 8] = ["gz", "zst", "bz2", "parquet", "json", "jsonl", "tsv", "gsk"];
+/// Extensions that promise a format in which no table is written.
+const NOT_CSV: [&str; 4] = ["json", "jsonl", "tsv", "gsk"];
 
 pub(crate) fn is_stdout(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new("/dev/stdout")
@@ -86,59 +87,67 @@ pub(crate) fn abandon_all() {
     std::mem::forget(staged);
 }
 
-pub(crate) type Csv<'a> = CsvWriter<&'a mut AtomicFile>;
-
-/// Writes a table to `path`, if there is one, with a row for each item.
-pub(crate) fn table<T>(
+/// Writes `table`, which has so many rows, to `path` if there is one.
+pub(crate) fn write(
     path: Option<&Path>,
-    header: &[&str],
-    items: impl IntoIterator<Item = T>,
-    row: impl Fn(&mut Csv, T) -> io::Result<()>,
+    (table, rows): (Table, u64),
+    progress: &Progress,
 ) -> Result<()> {
     let Some(path) = path else { return Ok(()) };
-    if path.extension().is_some_and(|extension| NOT_CSV.iter().any(|other| extension == *other)) {
-        say(format_args!("warning: {path:?} is written as plain CSV, whatever its name"));
+    if is_stdout(path) || is_pipe_or_device(path) {
+        // That may be the terminal.
+        progress.finish();
     }
-    let mut file = create(path)?;
-    let for_terminal = is_stdout(path) && io::stdout().is_terminal();
-    let written = CsvWriter::new(&mut file, header).and_then(|csv| {
-        let mut csv = csv.for_terminal(for_terminal);
-        items.into_iter().try_for_each(|item| row(&mut csv, item))
-    });
-    written.map_err(|error| file.error(&error))?;
-    Ok(file.commit()?)
+    if path.extension().is_some_and(|extension| NOT_CSV.iter().any(|other| extension == *other)) {
+        progress.warn(format_args!("warning: {path:?} is written as plain CSV, whatever its name"));
+    }
+    progress.writing(rows);
+    Ok(table.write(create(path)?, |rows| progress.advanced(rows))?)
 }
 
-/// Writes a table of two vertices a row.
-pub(crate) fn pairs(
-    path: Option<&Path>,
-    header: [&str; 2],
-    pairs: impl IntoIterator<Item = (gs_sketch::VertexId, gs_sketch::VertexId)>,
-) -> Result<()> {
-    table(path, &header, pairs, |csv, (u, v)| csv.id(&u)?.id(&v)?.end_row())
+/// Like [`write()`], on the threads of `job` and with the type of id that its input has.
+pub(crate) fn write_for(job: &Job, path: Option<&Path>, (table, rows): (Table, u64)) -> Result<()> {
+    let table =
+        table.with_threads(job.options.threads()).with_ids_as_text(job.input.has_text_ids());
+    write(path, (table, rows), &job.progress)
 }
 
-/// The file of `-o`. The bar goes first, because that may be the terminal.
-fn bulk<'a>(job: &Job<'a>) -> Option<&'a Path> {
-    job.progress.finish();
-    job.flags.output.as_deref()
+pub(crate) fn labels(forest: &Forest) -> (Table<'_>, u64) {
+    let table = Table::new(forest.vertices()).with_vertices("vertex", forest.vertices().refs());
+    (
+        table.with_vertices("component", forest.label_refs().map(|row| row.1)),
+        forest.vertices().total(),
+    )
+}
+
+/// A table with the two ends of each edge that `edges` yields.
+pub(crate) fn with_ends<'a, I: ExactSizeIterator<Item = (VertexRef, VertexRef)> + 'a>(
+    table: Table<'a>,
+    edges: impl Fn() -> I,
+) -> (Table<'a>, u64) {
+    let table = table.with_vertices("source", edges().map(|edge| edge.0));
+    (table.with_vertices("target", edges().map(|edge| edge.1)), edges().len() as u64)
+}
+
+fn ends(graph: &Subgraph) -> (Table<'_>, u64) {
+    with_ends(Table::new(graph.vertices()), || graph.edge_refs().map(|(u, v, _)| (u, v)))
 }
 
 pub(crate) fn edges(job: &Job, graph: &Subgraph) -> Result<()> {
-    pairs(bulk(job), ["source", "target"], graph.edges().map(|(u, v, _)| (u, v)))
+    write_for(job, job.flags.output.as_deref(), ends(graph))
 }
 
 pub(crate) fn weighted_edges(job: &Job, graph: &Subgraph) -> Result<()> {
-    table(bulk(job), &["source", "target", "weight"], graph.edges(), |csv, (u, v, weight)| {
-        csv.id(&u)?.id(&v)?.number(weight)?.end_row()
-    })
+    let (table, rows) = ends(graph);
+    let table = table.with_floats("weight", graph.edge_refs().map(|edge| edge.2));
+    write_for(job, job.flags.output.as_deref(), (table, rows))
 }
 
 pub(crate) fn sides(job: &Job, sides: Option<&Sides>) -> Result<()> {
-    table(
-        bulk(job),
-        &["vertex", "side"],
-        sides.into_iter().flat_map(Sides::iter),
-        |csv, (vertex, side)| csv.id(&vertex)?.value(side)?.end_row(),
-    )
+    let none = Vertices::new(Vec::new(), Interner::new(Default::default()));
+    let (vertices, rows) =
+        (sides.map_or(&none, Sides::vertices), || sides.into_iter().flat_map(Sides::refs));
+    let table = Table::new(vertices).with_vertices("vertex", rows().map(|row| row.0));
+    let table = table.with_integers("side", rows().map(|row| row.1.into()));
+    write_for(job, job.flags.output.as_deref(), (table, vertices.total()))
 }

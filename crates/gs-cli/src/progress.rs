@@ -1,8 +1,10 @@
 //! The progress bar and the notes on standard error.
 
-use std::io::{self, IsTerminal};
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Read};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
 
 use gs_io::Observer;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
@@ -43,21 +45,67 @@ impl Progress {
     pub(crate) fn finish(&self) {
         self.bar.iter().for_each(remove);
     }
-}
 
-impl Observer for Progress {
-    fn pass_started(&self, bytes: Option<u64>) {
-        let Some(bar) = &self.bar else { return };
+    fn start(&self, phase: String, template: &str, length: u64) {
+        let Some(bar) = self.bar.as_ref().filter(|bar| !bar.is_finished()) else { return };
+        bar.set_style(
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
+        bar.set_length(length);
+        bar.set_message(phase);
+        bar.reset();
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
+
+    fn reading(&self, phase: String, bytes: Option<u64>) {
         let template = match bytes {
             Some(_) => "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}",
             None => "{msg} {spinner} {bytes} {bytes_per_sec}",
         };
-        bar.set_style(
-            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
-        );
-        bar.set_length(bytes.unwrap_or(u64::MAX));
-        bar.set_message(format!("pass {}", self.passes.fetch_add(1, Ordering::Relaxed) + 1));
-        bar.reset();
+        self.start(phase, template, bytes.unwrap_or(u64::MAX));
+    }
+
+    /// Shows the reading of a sketch of so many bytes.
+    pub(crate) fn loading<R: Read>(
+        &self,
+        name: &str,
+        bytes: Option<u64>,
+        reader: R,
+    ) -> impl Read + use<R> {
+        self.reading(format!("loading {name}"), bytes);
+        self.bar.clone().unwrap_or_else(ProgressBar::hidden).wrap_read(reader)
+    }
+
+    /// Shows a phase whose length is not known.
+    pub(crate) fn working(&self, phase: &str) {
+        self.start(phase.into(), "{msg} {spinner} {elapsed}", u64::MAX);
+    }
+
+    pub(crate) fn writing(&self, rows: u64) {
+        self.start("writing".into(), "{msg} {wide_bar} {human_pos}/{human_len} rows {eta}", rows);
+    }
+
+    /// Says something even if notes are off.
+    pub(crate) fn warn(&self, text: impl Display) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| say(text)),
+            None => say(text),
+        }
+    }
+}
+
+impl Observer for Progress {
+    fn pass_started(&self, bytes: Option<u64>) {
+        if bytes != Some(0) {
+            self.reading(
+                format!("pass {}", self.passes.fetch_add(1, Ordering::Relaxed) + 1),
+                bytes,
+            );
+        }
+    }
+
+    fn pass_ended(&self) {
+        self.working("netting, ordering and solving");
     }
 
     fn advanced(&self, bytes: u64) {
@@ -65,10 +113,8 @@ impl Observer for Progress {
     }
 
     fn note(&self, text: &str) {
-        match &self.bar {
-            _ if self.quiet => {}
-            Some(bar) => bar.suspend(|| say(text)),
-            None => say(text),
+        if !self.quiet {
+            self.warn(text);
         }
     }
 }

@@ -52,6 +52,7 @@ pub(crate) fn write(
 
 /// Saves `set` to the file of `-o`, and prints the answer.
 pub(crate) fn save(job: &Job, set: &SketchSet, passes: u32) -> Result<()> {
+    job.progress.working("saving");
     let bytes =
         write(job.flags.output.as_deref().unwrap_or(Path::new("-")), |file| set.write(file))?;
     let report = gs_algos::Report::of_sketch(set.incidence(), passes);

@@ -57,7 +57,7 @@ impl Seen {
 }
 
 /// The live copies of the pairs in question.
-pub(crate) struct Ledger {
+pub(crate) struct Replay {
     accounts: HashMap<Pair, Account>,
     removed: Vec<(Pair, f64)>,
 }
@@ -70,7 +70,7 @@ struct Account {
     owed: Vec<f64>,
 }
 
-impl Ledger {
+impl Replay {
     pub(crate) fn record(&mut self, update: Update, weight: Option<f64>) -> Result<(), Fault> {
         let Some(account) = self.accounts.get_mut(&pair(update)) else { return Ok(()) };
         let (cancels, joins) = match (update.op(), weight) {
@@ -148,9 +148,9 @@ fn replay(input: &Input, request: Request, seen: &Seen) -> Result<Corrections, E
         })?;
     }
     let accounts = pairs.into_iter().map(|pair| (pair, Account::default())).collect();
-    let ledger = Arc::new(Mutex::new(Ledger { accounts, removed: Vec::new() }));
+    let copies = Arc::new(Mutex::new(Replay { accounts, removed: Vec::new() }));
     input.extra_passes.fetch_add(1, Relaxed);
-    read_in_order(input, request, Weights::Replayed(ledger.clone()), |_| Ok(()))?;
-    let removed = std::mem::take(&mut ledger.lock().removed);
+    read_in_order(input, request, Weights::Replayed(copies.clone()), |_| Ok(()))?;
+    let removed = std::mem::take(&mut copies.lock().removed);
     Ok(Corrections { seed: request.seed(), removed })
 }

@@ -172,6 +172,7 @@ impl Worker<'_> {
             && self.pass.reading.fetch_sub(1, Ordering::AcqRel) == 1;
         if is_last {
             self.pass.finish(batch)?;
+            self.pass.input.observer.pass_ended();
         }
         Ok(!batch.updates().is_empty())
     }

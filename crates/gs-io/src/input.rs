@@ -1,10 +1,10 @@
 //! Several sources as one stream.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use foldhash::HashSet;
-use gs_sketch::{Batch, Reader, Request, Roster, Seed, Stream, StreamError};
+use gs_sketch::{Batch, Interner, Reader, Request, Seed, Stream, StreamError};
 use parking_lot::Mutex;
 
 use crate::bare_deletes::Corrections;
@@ -19,6 +19,9 @@ pub trait Observer: Send + Sync {
 
     /// This many more stored bytes have been read.
     fn advanced(&self, _bytes: u64) {}
+
+    /// The pass has read its last row.
+    fn pass_ended(&self) {}
 
     /// Something was assumed about a source, or is odd in it. Each note comes once, and is one line
     /// without control characters.
@@ -41,6 +44,7 @@ pub struct Input {
     /// For each source that has been read to its end, how many updates it had.
     pub(crate) lengths: Mutex<Vec<u64>>,
     pub(crate) skipped: AtomicU64,
+    pub(crate) has_text_ids: AtomicBool,
     pub(crate) extra_passes: AtomicU32,
     pub(crate) corrections: Mutex<Option<Arc<Corrections>>>,
 }
@@ -55,6 +59,7 @@ impl Input {
             said: Mutex::default(),
             lengths: Mutex::default(),
             skipped: AtomicU64::new(0),
+            has_text_ids: AtomicBool::new(false),
             extra_passes: AtomicU32::new(0),
             corrections: Mutex::default(),
         }
@@ -71,18 +76,23 @@ impl Input {
         self.skipped.load(Relaxed)
     }
 
+    /// Whether a source that has been read stores its ids in a column whose type is text.
+    pub fn has_text_ids(&self) -> bool {
+        self.has_text_ids.load(Relaxed)
+    }
+
     /// The number of vertices, if the input is one file and its header gives that.
     pub fn declared_vertices(&self) -> Option<u64> {
         if self.size().is_none() || self.sources.lock().len() != 1 {
             return None;
         }
         let request = Request::new(Seed::default());
-        let (roster, mut batch) = (Roster::new(request.seed()), Batch::new(&request));
+        let (interner, mut batch) = (Interner::new(request.seed()), Batch::new(&request));
         let mut reader = self.open(&request, 1).ok()?.pop()?;
         // The first batch declares what the options do, and the second what the header does.
         reader.fill(&mut batch).and_then(|_| reader.fill(batch.clear())).ok()?;
-        roster.record(&batch).ok()?;
-        Some(roster.declared_count()).filter(|&count| count > 0)
+        interner.record(&batch).ok()?;
+        Some(interner.declared_count()).filter(|&count| count > 0)
     }
 
     /// Passes on a note, unless one on this topic has been made about this source.

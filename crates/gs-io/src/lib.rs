@@ -40,4 +40,4 @@ pub use format::Format;
 pub use input::{Input, Observer};
 pub use options::{Column, ReadOptions};
 pub use source::Source;
-pub use write::{AtomicFile, Converted, CsvWriter, convert};
+pub use write::{AtomicFile, Converted, CsvWriter, Table, convert};

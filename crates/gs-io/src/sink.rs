@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use gs_sketch::{Batch, Key, Op, Update, VertexId};
+use gs_sketch::{Batch, IdRef, Key, Op, Update, VertexId};
 use parking_lot::Mutex;
 
-use crate::bare_deletes::{Ledger, Seen};
+use crate::bare_deletes::{Replay, Seen};
 use crate::error::{Fault, shown};
 use crate::feed::Context;
 use crate::values;
@@ -21,8 +21,8 @@ pub(crate) enum Weights {
     Resolved(Arc<Seen>),
     /// A missing weight is NaN, and a missing time is no error.
     AsWritten,
-    /// Updates go to a ledger and not to the batch.
-    Replayed(Arc<Mutex<Ledger>>),
+    /// Updates go to a replay and not to the batch.
+    Replayed(Arc<Mutex<Replay>>),
 }
 
 pub(crate) struct Sink<'a> {
@@ -60,8 +60,20 @@ impl<'a> Sink<'a> {
     }
 
     /// The key of an id in a format that does not say whether it is a number or a name.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn id(&mut self, token: &str, decimal_comma: bool) -> Result<Key, Fault> {
+        match IdRef::of(token) {
+            IdRef::Name(name)
+                if !(1..=MAX_NAME).contains(&name.len()) || values::may_spell_number(name) =>
+            {
+                self.number_or_name(token, decimal_comma)
+            }
+            id => Ok(self.batch.key_of_ref(id, Some(token))),
+        }
+    }
+
+    #[inline(never)]
+    fn number_or_name(&mut self, token: &str, decimal_comma: bool) -> Result<Key, Fault> {
         match self.whole_number(token, decimal_comma) {
             Some(number) => self.name(&number),
             None if values::has_thousands(token) => {
@@ -90,7 +102,7 @@ impl<'a> Sink<'a> {
     }
 
     /// The key of an id that is taken exactly as written.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn name(&mut self, token: &str) -> Result<Key, Fault> {
         match token.len() {
             0 => Err(Fault::row("an id is empty")),
@@ -102,7 +114,7 @@ impl<'a> Sink<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edge(
         &mut self,
         update: Update,
@@ -124,8 +136,8 @@ impl<'a> Sink<'a> {
                 seen.record(update, weight);
                 self.batch.push_weighted(update, weight.unwrap_or(1.0));
             }
-            Weights::Replayed(ledger) => {
-                ledger.lock().record(update, weight)?;
+            Weights::Replayed(replay) => {
+                replay.lock().record(update, weight)?;
                 self.batch.push(update);
             }
         }

@@ -20,12 +20,21 @@ pub(crate) fn op_word(text: &str) -> Option<Op> {
 }
 
 /// The operation in a field that is known to hold one.
+#[inline(always)]
 pub(crate) fn op(text: &str, words: Option<&[String; 2]>) -> Result<Op, Fault> {
+    match (words, text.as_bytes()) {
+        (None, [b'1'] | [b'+']) => Ok(Op::Insert),
+        (None, [b'-', b'1'] | [b'-']) => Ok(Op::Delete),
+        _ => op_in_words(text, words),
+    }
+}
+
+fn op_in_words(text: &str, words: Option<&[String; 2]>) -> Result<Op, Fault> {
     let op = match (words, text) {
         (Some([insert, _]), _) if insert.eq_ignore_ascii_case(text) => Some(Op::Insert),
         (Some([_, delete]), _) => delete.eq_ignore_ascii_case(text).then_some(Op::Delete),
-        (None, "1" | "+1" | "1.0" | "1,0") => Some(Op::Insert),
-        (None, "-1" | "-1.0" | "-1,0") => Some(Op::Delete),
+        (None, "+1" | "1.0" | "1,0") => Some(Op::Insert),
+        (None, "-1.0" | "-1,0") => Some(Op::Delete),
         (None, _) => op_word(text),
     };
     op.ok_or_else(|| match (words, text) {
@@ -114,6 +123,29 @@ pub(crate) fn time(text: &str, decimal_comma: bool) -> Result<f64, Fault> {
             shown(text)
         ))
     })
+}
+
+/// `false` if a glance shows that `text` is no whole number written as a float, with its thousands
+/// set apart, or with an apostrophe in front.
+#[inline(always)]
+pub(crate) fn may_spell_number(text: &[u8]) -> bool {
+    const EACH: u64 = u64::MAX / 255;
+    let mut at = usize::from(text.first() == Some(&b'-'));
+    let end = loop {
+        let Some(&eight) = text[at..].first_chunk() else {
+            break text[at..]
+                .iter()
+                .position(|byte| !byte.is_ascii_digit())
+                .map_or(text.len(), |len| at + len);
+        };
+        let word = u64::from_le_bytes(eight) ^ (EACH * u64::from(b'0'));
+        // A byte's top bit is set if it is above 9. A carry only disturbs the bytes after such a one.
+        match (word | word.wrapping_add(EACH * 0x76)) & (EACH * 0x80) {
+            0 => at += 8,
+            others => break at + others.trailing_zeros() as usize / 8,
+        }
+    };
+    matches!(text[end..], [b'.' | b',' | b'\'' | 0xc2, ..] | [_, b'+', ..])
 }
 
 /// The digits of a whole number that was written as a float: `7.0`, `1e+05`, `1.5E+07`.

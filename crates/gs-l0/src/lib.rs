@@ -45,7 +45,7 @@ pub use error::Error;
 pub use estimator::{Estimate, L0Estimator};
 pub use gs_hash::Seed;
 pub use index::Index;
-pub use kernel::{Kernel, prefetch, preload};
+pub use kernel::{Kernel, prefetch, prefetch_all, preload};
 pub use l0_sampler::L0Sampler;
 pub use l1_sampler::L1Sampler;
 pub use one_sparse::OneSparse;

@@ -1,26 +1,32 @@
 //! The native part of the Python package. Its interface is private: `python/gsketch` wraps it.
 
+mod columns;
 mod errors;
 mod ids;
 mod questions;
 mod sketch;
 mod source;
 mod spark;
+mod table;
 
 use pyo3::prelude::*;
 
 #[pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
+    use crate::columns::{Ids, Text};
+    #[pymodule_export]
     use crate::errors::{NegativeEdgeError, StalledError};
     #[pymodule_export]
-    use crate::questions::{Forest, ask};
+    use crate::questions::ask;
     #[pymodule_export]
     use crate::sketch::Sketch;
     #[pymodule_export]
-    use crate::source::{Ids, Source};
+    use crate::source::Source;
     #[pymodule_export]
     use crate::spark::{Coordinator, Round, label_part, rows_of_part, split};
+    #[pymodule_export]
+    use crate::table::Table;
 
     #[pymodule_export]
     #[allow(non_upper_case_globals, reason = "Python's name for it")]

@@ -2,13 +2,13 @@
 
 use gs_algos::{Bipartition, Counting, Options, Report, Sides, Subgraph};
 use gs_sketch::{Config, VertexId, all_cores};
-use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::{Result, invalid};
 use crate::ids;
 use crate::source::Source;
+use crate::table::{Rows, Style, Table};
 
 /// A dictionary with every one of these keys.
 #[derive(FromPyObject)]
@@ -30,38 +30,15 @@ impl Settings {
         config = self.seed.map_or(config, |seed| config.with_seed(seed));
         config = self.exact_below.map_or(config, |neighbours| config.with_exact_below(neighbours));
         config = self.columns.map_or(config, |columns| config.with_columns(columns));
-        let options = Options::from(config)
-            .with_threads(self.threads.unwrap_or_else(all_cores).min(1024))
+        let threads = self.threads.unwrap_or_else(all_cores).min(1024);
+        let options = Options::from(config.with_threads(threads))
+            .with_threads(threads)
             .with_sample_edges(self.sample_edges)
             .with_expected_vertices(self.vertices)
             .with_insert_only(self.insert_only.unwrap_or(false));
         Ok(self
             .failure_probability
             .map_or(Ok(options), |probability| options.with_failure_probability(probability))?)
-    }
-}
-
-#[pyclass(frozen)]
-pub(crate) struct Forest(pub(crate) gs_algos::Forest);
-
-#[pymethods]
-impl Forest {
-    /// The numbers of vertices, of components, of vertices in the largest, and of isolated ones.
-    fn counts(&self) -> [u64; 4] {
-        [self.0.vertices().total(), self.0.components(), self.0.largest(), self.0.isolated()]
-    }
-
-    fn label<'py>(&self, vertex: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let label = ids::from_python(vertex).ok().and_then(|vertex| self.0.label(vertex));
-        label.map(|label| ids::to_python(vertex.py(), &label)).transpose()
-    }
-
-    fn labels<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyAny>; 2]> {
-        ids::to_arrays(py, self.0.labels())
-    }
-
-    fn edges<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyAny>; 2]> {
-        ids::to_arrays(py, self.0.edges())
     }
 }
 
@@ -78,24 +55,18 @@ enum Part {
 }
 
 impl Part {
-    fn into_python(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+    fn into_python(self, py: Python<'_>, style: Style) -> PyResult<Bound<'_, PyAny>> {
         use pyo3::IntoPyObjectExt;
+        let table = |rows| Table { rows, style }.into_bound_py_any(py);
         match self {
             Self::Flag(flag) => flag.into_bound_py_any(py),
             Self::Count(count) => count.into_bound_py_any(py),
             Self::Number(number) => number.into_bound_py_any(py),
             Self::Ids(ids) => ids::to_array(py, &ids),
             Self::Pairs(pairs) => ids::to_arrays(py, pairs.into_iter())?.into_bound_py_any(py),
-            Self::Edges(graph) => {
-                let [sources, targets] = ids::to_arrays(py, graph.edges().map(|(u, v, _)| (u, v)))?;
-                (sources, targets, PyArray1::from_iter(py, graph.edges().map(|edge| edge.2)))
-                    .into_bound_py_any(py)
-            }
-            Self::Sides(sides) => {
-                let (vertices, sides): (Vec<_>, Vec<_>) = sides.iter().unzip();
-                (ids::to_array(py, &vertices)?, PyArray1::from_vec(py, sides)).into_bound_py_any(py)
-            }
-            Self::Forest(forest) => Forest(forest).into_bound_py_any(py),
+            Self::Edges(graph) => table(Rows::Edges(graph)),
+            Self::Sides(sides) => table(Rows::Sides(sides)),
+            Self::Forest(forest) => table(Rows::Labels(forest)),
         }
     }
 }
@@ -218,8 +189,9 @@ pub(crate) fn ask<'py>(
         "report",
         (report.vertices(), report.updates(), report.passes(), report.seed().value()),
     )?;
+    let style = Style { threads: options.threads(), ids_as_text: source.has_text_ids() };
     for (key, part) in parts {
-        answer.set_item(key, part.into_python(py)?)?;
+        answer.set_item(key, part.into_python(py, style)?)?;
     }
     Ok(answer)
 }

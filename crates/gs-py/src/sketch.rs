@@ -11,8 +11,9 @@ use pyo3::types::PyBytes;
 
 use crate::errors::{Result, invalid};
 use crate::ids;
-use crate::questions::{Forest, Settings};
+use crate::questions::Settings;
 use crate::source::Source;
+use crate::table::{Rows, Style, Table};
 
 /// A forest is kept only from the first pair query until the next bulk change.
 enum State {
@@ -75,6 +76,14 @@ impl Sketch {
         if let State::Live(live) = &mut self.state { Some(live) } else { None }
     }
 
+    fn spanning_forest(&self, py: Python<'_>) -> Result<gs_algos::Forest> {
+        py.detach(|| Ok(gs_algos::spanning_forest(self.incidence(), self.threads)?))
+    }
+
+    fn table(&self, rows: Rows) -> Table {
+        Table { rows, style: Style { threads: self.threads, ids_as_text: false } }
+    }
+
     fn write(&self, out: impl std::io::Write) -> std::io::Result<u64> {
         match &self.state {
             State::Plain(set) => set.write(out),
@@ -109,7 +118,8 @@ impl Sketch {
         source.read(py, |stream| Ok(gs_sketch::pass(stream, &mut added, threads)?))?;
         py.detach(|| {
             self.change(|set| {
-                if set.incidence().rows().next().is_none() {
+                let ours = set.incidence();
+                if ours.updates() == 0 && ours.vertex_count() == ours.interner().declared_count() {
                     std::mem::swap(set, &mut added);
                 }
                 Ok(set.add(&added)?)
@@ -138,12 +148,12 @@ impl Sketch {
         let (u, v) = (ids::from_python(u)?, ids::from_python(v)?);
         match self.live() {
             Some(live) => Ok(live.connected(u, v)?),
-            None => Ok(self.forest(py)?.0.connected(u, v)),
+            None => Ok(self.spanning_forest(py)?.connected(u, v)),
         }
     }
 
-    fn forest(&self, py: Python<'_>) -> Result<Forest> {
-        py.detach(|| Ok(Forest(gs_algos::spanning_forest(self.incidence(), self.threads)?)))
+    fn labels(&self, py: Python<'_>) -> Result<Table> {
+        Ok(self.table(Rows::Labels(self.spanning_forest(py)?)))
     }
 
     fn add(&mut self, py: Python<'_>, other: &Self, factor: i64) -> Result<()> {
@@ -167,14 +177,10 @@ impl Sketch {
         Self { threads: self.threads, ..Self::of(set) }
     }
 
-    /// The added and removed edges, as (sources, targets, changes, complete).
-    fn as_difference<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> Result<([Bound<'py, PyAny>; 2], Vec<i64>, bool)> {
+    /// Whether all added and removed edges are known, and those that are.
+    fn as_difference(&self, py: Python<'_>) -> (bool, Table) {
         let diff = py.detach(|| gs_algos::diff(self.incidence().clone()));
-        let ends = ids::to_arrays(py, diff.changes().map(|(u, v, _)| (u, v)))?;
-        Ok((ends, diff.changes().map(|change| change.2).collect(), diff.is_complete()))
+        (diff.is_complete(), self.table(Rows::Changes(diff)))
     }
 
     fn to_bytes<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyBytes>> {

@@ -1,6 +1,6 @@
 //! The parameters of an incidence sketch.
 
-use crate::{Error, Kernel, Seed};
+use crate::{Error, Kernel, Seed, all_cores};
 
 /// A list takes as much room as a sketch at about this many neighbours a column: such a sketch
 /// has some 36 rows, and a cell is the size of four neighbours.
@@ -12,7 +12,7 @@ const LEFT_BY_A_ROUND: f64 = 13.0 / 16.0;
 
 /// How to build an [`IncidenceSketch`](crate::IncidenceSketch).
 ///
-/// Two sketches add if they agree in everything but `exact_below` and the kernel.
+/// Two sketches add if they agree in everything but `exact_below`, the kernel and the threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Config {
@@ -24,6 +24,7 @@ pub struct Config {
     branch: u64,
     exact_below: Option<usize>,
     kernel: Kernel,
+    threads: Option<usize>,
 }
 
 impl Default for Config {
@@ -37,6 +38,7 @@ impl Default for Config {
             branch: 0,
             exact_below: None,
             kernel: Kernel::best(),
+            threads: None,
         }
     }
 }
@@ -97,6 +99,16 @@ impl Config {
         Self { kernel, ..self }
     }
 
+    /// Sets the threads for what has no argument for them: adding, saving and loading sketches, and
+    /// ordering their vertices. By default there is one a core. It changes the speed and nothing else.
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads.max(1)), ..self }
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.threads.unwrap_or_else(all_cores)
+    }
+
     /// The seed.
     pub fn seed(&self) -> Seed {
         self.seed
@@ -143,6 +155,11 @@ impl Config {
     /// A vertex whose neighbours are below this may keep them in a bitmap no larger than a sketch.
     pub(crate) fn bitmap_below(&self) -> u64 {
         if self.exact_below.is_some() { 0 } else { 32 * self.exact_below() as u64 }
+    }
+
+    /// Whether a list outgrows a given limit midway depends on the order of its updates.
+    pub(crate) fn goes_in_order(&self) -> bool {
+        self.exact_below.is_some_and(|limit| (1..usize::MAX).contains(&limit))
     }
 
     /// The instruction set.

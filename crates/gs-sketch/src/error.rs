@@ -46,6 +46,9 @@ pub enum Error {
     /// A parameter is out of range.
     #[error(transparent)]
     Parameter(#[from] gs_l0::Error),
+    /// There are more ids than one process can number: about 2^32, or 128 GiB of names.
+    #[error("there are more ids than one process can number")]
+    TooManyIds,
 }
 
 impl Error {

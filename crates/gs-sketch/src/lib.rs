@@ -25,30 +25,35 @@
 mod bitmap;
 mod config;
 mod error;
+mod exact;
 mod file;
 mod incidence;
-mod intake;
-mod ledger;
-mod netting;
-mod pages;
-mod parallel;
-mod pass;
+mod ingest;
 mod set;
 mod stream;
 mod vertex;
 mod weight_classes;
-mod width;
 
 pub use config::Config;
 pub use error::Error;
-pub use file::{FORMAT_VERSION, MAGIC};
+pub use exact::edge_set::EdgeSet;
+pub use file::frames::{FORMAT_VERSION, MAGIC};
 pub use gs_l0::{Kernel, Linear, MAX_VALUE as MAX_COPIES, Outcome, Seed};
-pub use incidence::{CountedEdge, CutSketch, IncidenceSketch, Row};
-#[doc(hidden)]
-pub use ledger::{EdgeSet, Held};
-pub use parallel::{all_cores, deal_out, in_parallel};
-pub use pass::{Summary, pass};
+pub use incidence::cut::{CountedEdge, CutSketch};
+pub use incidence::row::Row;
+pub use incidence::sketch::IncidenceSketch;
+pub use ingest::threads::{all_cores, deal_out, in_parallel, pipeline, sort_in_parallel};
+pub use ingest::{Summary, pass};
 pub use set::SketchSet;
 pub use stream::{Batch, MemoryStream, Op, Question, Reader, Request, Stream, StreamError, Update};
-pub use vertex::{Key, KeyMap, Roster, VertexId, Vertices};
+pub use vertex::id::{IdRef, VertexId};
+pub use vertex::interner::{Interner, Numbered, Numbering};
+pub use vertex::key::Key;
+pub use vertex::set::VertexSet;
+pub use vertex::sparse::Slots;
+pub use vertex::vertices::{VertexRef, Vertices};
 pub use weight_classes::WeightClasses;
+
+/// The former name of [`Interner`].
+#[deprecated = "it is now `Interner`"]
+pub type Roster = Interner;

@@ -1,6 +1,8 @@
 //! The sketches of one stream that are kept together.
 
-use crate::{Batch, Config, Error, IncidenceSketch, Linear, Request, Summary, WeightClasses};
+use crate::{
+    Batch, Config, Error, FORMAT_VERSION, IncidenceSketch, Linear, Request, Summary, WeightClasses,
+};
 
 /// What a `.gsk` file holds: the incidence sketch of a stream, and perhaps one for each class of
 /// weights.
@@ -22,9 +24,11 @@ use crate::{Batch, Config, Error, IncidenceSketch, Linear, Request, Summary, Wei
 /// ```
 #[derive(Clone, Debug)]
 pub struct SketchSet {
-    incidence: IncidenceSketch,
-    weights: Option<WeightClasses>,
-    attachment: Vec<u8>,
+    pub(crate) incidence: IncidenceSketch,
+    /// They share the interner of `incidence`.
+    pub(crate) weights: Option<WeightClasses>,
+    pub(crate) attachment: Vec<u8>,
+    pub(crate) format_version: u32,
 }
 
 impl SketchSet {
@@ -33,12 +37,13 @@ impl SketchSet {
     /// # Errors
     /// As [`WeightClasses::new`] does.
     pub fn new(config: &Config, weight_epsilon: Option<f64>) -> Result<Self, Error> {
-        let weights =
-            weight_epsilon.map(|epsilon| WeightClasses::new(config, epsilon)).transpose()?;
-        Ok(Self { weights, ..IncidenceSketch::new(config).into() })
+        let incidence = IncidenceSketch::new(config);
+        let classes =
+            |epsilon| WeightClasses::with_interner(config, epsilon, incidence.interner().clone());
+        Ok(Self { weights: weight_epsilon.map(classes).transpose()?, ..incidence.into() })
     }
 
-    /// The sketch of all edges, whatever their weights. It has the names for the others too.
+    /// The sketch of all edges, whatever their weights.
     pub fn incidence(&self) -> &IncidenceSketch {
         &self.incidence
     }
@@ -59,12 +64,9 @@ impl SketchSet {
         &self.attachment
     }
 
-    pub(crate) fn set_attachment(&mut self, bytes: Vec<u8>) {
-        self.attachment = bytes;
-    }
-
-    pub(crate) fn parts_mut(&mut self) -> (&mut IncidenceSketch, Option<&mut WeightClasses>) {
-        (&mut self.incidence, self.weights.as_mut())
+    /// The version of the file that it was read from, or else the one that is written.
+    pub fn format_version(&self) -> u32 {
+        self.format_version
     }
 
     pub(crate) fn check_addable(
@@ -86,7 +88,7 @@ impl SketchSet {
 
 impl From<IncidenceSketch> for SketchSet {
     fn from(incidence: IncidenceSketch) -> Self {
-        Self { incidence, weights: None, attachment: Vec::new() }
+        Self { incidence, weights: None, attachment: Vec::new(), format_version: FORMAT_VERSION }
     }
 }
 
@@ -98,19 +100,20 @@ impl Linear for SketchSet {
             other.incidence.config(),
             other.weights.as_ref().map(WeightClasses::epsilon),
         )?;
-        self.incidence.add_scaled(&other.incidence, factor)?;
+        let number = self.incidence.interner().translate(other.incidence.interner())?;
+        self.incidence.add_translated(&other.incidence, &number, factor);
         self.attachment.clear();
         self.weights
             .as_mut()
             .zip(other.weights.as_ref())
-            .map_or(Ok(()), |(ours, theirs)| ours.add_scaled(theirs, factor))
+            .map_or(Ok(()), |(ours, theirs)| ours.add_translated(theirs, &number, factor))
     }
 }
 
 impl Summary for SketchSet {
     type Shared =
         (<IncidenceSketch as Summary>::Shared, Option<<WeightClasses as Summary>::Shared>);
-    type Local = (<IncidenceSketch as Summary>::Local, <WeightClasses as Summary>::Local);
+    type Local = <IncidenceSketch as Summary>::Local;
 
     fn request(&self) -> Request {
         self.incidence.request().with_weights(self.weights.is_some())
@@ -126,17 +129,16 @@ impl Summary for SketchSet {
         local: &mut Self::Local,
         batch: &Batch,
     ) -> Result<(), Error> {
-        self.incidence.fold(&shared.0, &mut local.0, batch)?;
+        let updates = self.incidence.take_in(&shared.0, local, batch)?;
         let weights = self.weights.as_ref().zip(shared.1.as_ref());
-        weights.map_or(Ok(()), |(classes, shared)| classes.fold(shared, &mut local.1, batch))
+        weights.map_or(Ok(()), |(classes, shared)| classes.stage(shared, batch, updates))
     }
 
     fn end(&mut self, shared: Self::Shared, locals: Vec<Self::Local>) {
-        let (ours, theirs) = locals.into_iter().unzip();
         let updates = self.incidence.updates();
-        self.incidence.end(shared.0, ours);
+        self.incidence.end(shared.0, locals);
         if let Some((classes, shared)) = self.weights.as_mut().zip(shared.1) {
-            classes.end(shared, theirs);
+            classes.end(shared, Vec::new());
         }
         if self.incidence.updates() != updates {
             self.attachment.clear();

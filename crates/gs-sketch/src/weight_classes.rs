@@ -1,11 +1,14 @@
 //! One incidence sketch for each class of weights (section 3.4 of the paper).
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::{Batch, Config, Error, IncidenceSketch, Linear, Request, Roster, Summary, Update};
+use crate::{
+    Batch, Config, Error, IncidenceSketch, Interner, Linear, Numbered, Numbering, Request, Summary,
+    Update, VertexSet, Vertices,
+};
 
 /// Beyond this many classes the sketches would be the graph itself, with overhead.
 const MAX_CLASSES: usize = 1 << 16;
@@ -27,7 +30,6 @@ fn ordered(bits: i64) -> i64 {
 /// comes, so no range of weights is needed in advance.
 ///
 /// Weights are rounded up, each by less than ε times its size; with ε = 0 each weight is a class.
-/// The sketches have no names: a [`SketchSet`](crate::SketchSet) keeps those.
 #[derive(Clone, Debug)]
 pub struct WeightClasses {
     config: Config,
@@ -35,7 +37,7 @@ pub struct WeightClasses {
     /// The weights from 1 to 2 that others are rounded to, and at other powers of two likewise.
     /// Built by multiplication alone, they are the same on every platform.
     steps: Vec<f64>,
-    unnamed: Roster,
+    interner: Interner,
     classes: BTreeMap<i64, IncidenceSketch>,
 }
 
@@ -45,6 +47,14 @@ impl WeightClasses {
     /// # Errors
     /// Unless `epsilon` is 0, or between 0.0001 and 1.
     pub fn new(config: &Config, epsilon: f64) -> Result<Self, Error> {
+        Self::with_interner(config, epsilon, Interner::new(config.seed()))
+    }
+
+    pub(crate) fn with_interner(
+        config: &Config,
+        epsilon: f64,
+        interner: Interner,
+    ) -> Result<Self, Error> {
         if !is_epsilon(epsilon) {
             return Err(Error::Epsilon(epsilon));
         }
@@ -54,7 +64,7 @@ impl WeightClasses {
             config: config.with_forests(1).with_double_cover(false),
             epsilon,
             steps: std::iter::successors(Some(1.0), next).collect(),
-            unnamed: Roster::new(config.seed()),
+            interner,
             classes: BTreeMap::new(),
         })
     }
@@ -88,10 +98,62 @@ impl WeightClasses {
         if existing >= MAX_CLASSES {
             return Err(Error::TooManyClasses(MAX_CLASSES));
         }
-        Ok(IncidenceSketch::with_roster(
+        Ok(IncidenceSketch::in_rows(
             &self.config.with_branch(!(rank as u64)),
-            self.unnamed.clone(),
+            self.interner.without_declared(),
         ))
+    }
+
+    /// The vertices of all classes.
+    #[doc(hidden)]
+    pub fn vertices(&self, threads: usize) -> Vertices {
+        let mut all = VertexSet::default();
+        for numbers in self.classes.values().map(IncidenceSketch::interned) {
+            all.add(numbers.last().copied().unwrap_or(0), numbers.into_iter());
+        }
+        Vertices::of(all.to_vec(), self.interner.clone(), threads)
+    }
+
+    /// Adds `factor` times classes of the same shape, in which `number` turns numbers into ours.
+    pub(crate) fn add_translated(
+        &mut self,
+        other: &Self,
+        number: &(impl Fn(u32) -> u32 + Sync),
+        factor: i64,
+    ) -> Result<(), Error> {
+        for (weight, class) in other.iter() {
+            self.class_mut(weight)?.add_translated(class, number, factor);
+        }
+        Ok(())
+    }
+
+    /// Gives each of `updates`, which are those of `batch`, to the class of its weight.
+    pub(crate) fn stage(
+        &self,
+        shared: &Classes,
+        batch: &Batch,
+        updates: Numbered,
+    ) -> Result<(), Error> {
+        let rank = |at| ordered(self.round(batch.weight(at)).to_bits() as i64);
+        let mut ranked: Vec<_> = (0..).map(rank).zip(updates.updates).collect();
+        ranked.sort_by_key(|entry| entry.0);
+        for run in ranked.chunk_by(|a, b| a.0 == b.0) {
+            let mut classes = shared.lock();
+            let (rank, existing) = (run[0].0, classes.len());
+            let class = match classes.entry(rank) {
+                Entry::Occupied(class) => class.get().clone(),
+                Entry::Vacant(none) => {
+                    none.insert(Filling::new(self.new_class(rank, existing)?)).clone()
+                }
+            };
+            drop(classes);
+            let mut class = class.lock();
+            class.waiting.extend(run.iter().map(|entry| entry.1));
+            if class.waiting.len() >= class.enough {
+                class.apply();
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn class_mut(&mut self, weight: f64) -> Result<&mut IncidenceSketch, Error> {
@@ -110,11 +172,11 @@ impl Linear for WeightClasses {
     fn add_scaled(&mut self, other: &Self, factor: i64) -> Result<(), Error> {
         self.config.check_addable(&other.config)?;
         Error::check_same("their epsilon for weights", self.epsilon, other.epsilon)?;
-        other
-            .iter()
-            .try_for_each(|(weight, class)| self.class_mut(weight)?.add_scaled(class, factor))
+        self.add_translated(other, &self.interner.translate(&other.interner)?, factor)
     }
 }
+
+type Classes = Mutex<BTreeMap<i64, Arc<Mutex<Filling>>>>;
 
 /// A class during a pass. Updates wait until there are enough to pay for visiting every vertex.
 #[derive(Debug)]
@@ -132,23 +194,27 @@ impl Filling {
 
     fn apply(&mut self) {
         let waiting = std::mem::take(&mut self.waiting);
+        let (updates, sketch) = (Numbered::new(&waiting), &mut self.sketch);
         if waiting.len() < SMALLEST_BATCH {
-            waiting.iter().for_each(|update| {
-                self.sketch.update_keys(update.ends().0, update.ends().1, update.op().delta())
-            });
+            updates.iter().for_each(|(op, u, v)| sketch.rows_mut().add_edge(u, v, op.delta()));
         } else {
-            self.sketch.apply_all(&waiting);
-            self.enough = (self.sketch.size_in_bytes() / 128).max(SMALLEST_BATCH);
+            sketch.change(sketch.stages(0), |_, shared, stages| {
+                shared.stage(&mut stages[0], updates)
+            });
+            self.enough = (sketch.all_rows().size_in_bytes() / 128).max(SMALLEST_BATCH);
         }
+        sketch.set_updates(sketch.updates() + waiting.len() as i64);
     }
 }
 
 impl Summary for WeightClasses {
-    type Shared = Mutex<BTreeMap<i64, Arc<Mutex<Filling>>>>;
-    type Local = Vec<(i64, Update)>;
+    type Shared = Classes;
+    type Local = Numbering;
 
     fn request(&self) -> Request {
-        Request::new(self.config.seed()).with_weights(true)
+        Request::new(self.config.seed())
+            .with_weights(true)
+            .with_in_order(self.config.goes_in_order())
     }
 
     fn begin(&mut self) -> Self::Shared {
@@ -163,34 +229,10 @@ impl Summary for WeightClasses {
     fn fold(
         &self,
         shared: &Self::Shared,
-        ranked: &mut Self::Local,
+        numbering: &mut Self::Local,
         batch: &Batch,
     ) -> Result<(), Error> {
-        ranked.clear();
-        let edges = batch.updates().iter().enumerate();
-        ranked.extend(
-            edges.map(|(at, &update)| {
-                (ordered(self.round(batch.weight(at)).to_bits() as i64), update)
-            }),
-        );
-        ranked.sort_unstable_by_key(|entry| entry.0);
-        for run in ranked.chunk_by(|a, b| a.0 == b.0) {
-            let (rank, mut classes) = (run[0].0, shared.lock());
-            let class = match classes.get(&rank) {
-                Some(class) => class.clone(),
-                None => {
-                    let class = Filling::new(self.new_class(rank, classes.len())?);
-                    classes.entry(rank).or_insert(class).clone()
-                }
-            };
-            drop(classes);
-            let mut class = class.lock();
-            class.waiting.extend(run.iter().map(|entry| entry.1));
-            if class.waiting.len() >= class.enough {
-                class.apply();
-            }
-        }
-        Ok(())
+        self.stage(shared, batch, self.interner.number(batch, numbering)?)
     }
 
     fn end(&mut self, shared: Self::Shared, _: Vec<Self::Local>) {

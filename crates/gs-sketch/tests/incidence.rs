@@ -123,11 +123,11 @@ fn a_sum_over_a_set_reveals_only_edges_that_leave_it() {
             leaving.retain(|(u, v), _| inside.contains(u) != inside.contains(v));
             for config in configs() {
                 let sketch = ingested(config, &updates, 2);
-                let roster = sketch.roster();
+                let interner = sketch.interner();
                 let mut cut = sketch.cut(0);
-                cut.add_vertices(inside.iter().filter_map(|id| roster.key(id)));
+                cut.add_vertices(inside.iter().filter_map(|id| interner.key(id)));
                 let outcomes: Vec<_> = (0..8)
-                    .map(|c| cut.read(c, |key| Some(inside.contains(&roster.id(key)))))
+                    .map(|c| cut.read(c, |key| Some(inside.contains(&interner.id(key)))))
                     .collect();
                 assert_eq!(
                     leaving.is_empty(),
@@ -137,7 +137,7 @@ fn a_sum_over_a_set_reveals_only_edges_that_leave_it() {
                     outcomes.into_iter().filter_map(Outcome::found).flatten().collect();
                 assert_eq!(leaving.is_empty(), edges.is_empty());
                 for edge in edges {
-                    let (u, v) = (roster.id(edge.ends().0), roster.id(edge.ends().1));
+                    let (u, v) = (interner.id(edge.ends().0), interner.id(edge.ends().1));
                     assert_eq!(leaving[&(u.clone().min(v.clone()), u.max(v))], edge.count());
                 }
             }

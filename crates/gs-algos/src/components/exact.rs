@@ -1,136 +1,207 @@
-//! Collapsing the edges that are known exactly, before any sketch is read.
+//! The edges that a sketch knows exactly, in an order that depends on the graph alone.
 
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::{AcqRel, Acquire};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use gs_sketch::{CountedEdge, IncidenceSketch, Row, Vertices, in_parallel};
+use gs_hash::odd_inverse;
+use gs_sketch::{EdgeSet, IncidenceSketch, Vertices, deal_out, sort_in_parallel};
+use parking_lot::Mutex;
 
-use super::Growing;
 use crate::Error;
+use crate::subgraph::Edge;
 
-/// The giant component is searched for until it has this share of the vertices, and then swept for
-/// as long as a sweep adds this share.
-const SHARE: usize = 64;
-/// With fewer vertices than this for each thread, a sweep is not worth spreading.
-const VERTICES_PER_THREAD: usize = 1 << 14;
+/// Edges go by their lesser end times this, and then by their greater: stars in a scattered order,
+/// of which a few span a dense graph, in shallow trees.
+const SCATTER: u32 = 0x9e37_79b9;
+/// A stage takes this many edges for each that the answer can have, and no fewer than `SMALLEST_STAGE`.
+const STAGE: usize = 3;
+const SMALLEST_STAGE: usize = if cfg!(test) { 50 } else { 1 << 16 };
+const SHARES_OF_ROWS: usize = 64;
+/// With fewer vertices than this for each thread, a scan is not worth spreading.
+const VERTICES_PER_THREAD: usize = 1 << 10;
 
-/// Joins the ends of the exactly known edges, and returns a vertex of each tree that may still have
-/// edges to another.
-///
-/// Most graphs have a giant component. Its lists need not be read to the end, because an edge that
-/// leaves it is also at its other end: in a list, or else in a sketch.
-pub(super) fn collapse(
-    sketch: &IncidenceSketch,
-    vertices: &Vertices,
-    forest: &mut Growing,
-    threads: usize,
-) -> Result<Vec<u32>, Error> {
-    // Threads find edges in no one order, which matters once trees have more than one vertex.
-    let threads = if forest.edges().is_empty() {
-        threads.min(vertices.numbered() / VERTICES_PER_THREAD).max(1)
-    } else {
-        1
-    };
-    let giant = Giant::grow(sketch, vertices, forest, threads);
-    let (mut open, mut negative) = (Vec::new(), None);
-    sketch.rows().for_each(|row| {
-        let Some(u) = vertices.number(row.key()) else { return };
-        if row.is_sketched() {
-            open.push(u);
-        } else if !giant.contains(u) || row.may_be_negative() {
-            row.for_each_neighbour(|key, count| match vertices.number(key) {
-                Some(v) if count > 0 => drop(forest.join(u, v)),
-                _ => negative = Some(CountedEdge::new(row.key(), key, count)),
-            });
-        }
-    });
-    open.extend(giant.root.filter(|_| !open.is_empty()));
-    negative.map_or(Ok(open), |edge| Err(Error::negative(edge, vertices.roster())))
+/// Live edges between numbered vertices. One may come more than once.
+pub(crate) struct Exact<'a> {
+    source: Source<'a>,
+    pub(crate) vertices: Vertices,
+    pub(crate) threads: usize,
 }
 
-/// One tree, as a bit for each vertex: testing it does not miss the cache, as union-find would.
-struct Giant {
-    members: Vec<AtomicU64>,
-    root: Option<u32>,
+enum Source<'a> {
+    Store(EdgeSet),
+    Rows(&'a IncidenceSketch),
 }
 
-impl Giant {
-    fn grow(
-        sketch: &IncidenceSketch,
+/// What takes edges in order, as Kruskal's algorithm does.
+pub(crate) trait InOrder {
+    fn take(&mut self, edges: impl Iterator<Item = (u32, u32)>);
+
+    /// For each vertex a label, such that an edge between equal ones can no longer matter.
+    fn labels(&mut self) -> Vec<u32>;
+}
+
+impl<'a> Exact<'a> {
+    /// Fails if the count of an exact edge is negative, and names the least such edge.
+    pub(crate) fn new(
+        sketch: &'a IncidenceSketch,
         vertices: &Vertices,
-        forest: &mut Growing,
         threads: usize,
-    ) -> Self {
-        let members = (0..vertices.numbered().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
-        let mut giant = Self { members, root: None };
-        let enough = vertices.numbered() / SHARE + 1;
-        let degree = |row: &Row| {
-            let mut degree = 0;
-            row.for_each_neighbour(|_, _| degree += 1);
-            degree
-        };
-        giant.root =
-            sketch.rows().take(32).max_by_key(degree).and_then(|row| vertices.number(row.key()));
-        let Some(root) = giant.root else { return giant };
-
-        let (mut reached, mut next) = (vec![root], 0);
-        giant.insert(root);
-        while let Some(&u) = reached.get(next).filter(|_| reached.len() < enough) {
-            next += 1;
-            for row in sketch.rows_of(vertices.key(u)) {
-                row.for_each_neighbour(|key, count| {
-                    if let Some(v) =
-                        vertices.number(key).filter(|&v| count > 0 && !giant.contains(v))
-                    {
-                        giant.insert(v);
-                        reached.push(v);
-                        forest.join(u, v);
+    ) -> Result<Self, Error> {
+        let (mut owed, store) = (Vec::new(), sketch.exact_edges(threads));
+        match &store {
+            Some(edges) => owed.extend(edges.negative()),
+            None => sketch.rows().for_each(|row| {
+                row.any_interned(|other, count| {
+                    // A part of a split sketch has edges to vertices that it lacks.
+                    if count < 0 || vertices.of_interned(other).is_none() {
+                        owed.push(((row.interned(), other), count));
                     }
+                    false
                 });
+            }),
+        }
+        let place = |&((u, v), count): &((u32, u32), i64)| {
+            let (u, v) = vertices.of_interned(u).zip(vertices.of_interned(v))?;
+            Some((u.min(v), u.max(v), count))
+        };
+        match owed.iter().map(place).min() {
+            Some(Some((u, v, count))) => {
+                return Err(Error::negative_among(vertices, Edge::unit((u, v)), count));
             }
+            Some(None) => {
+                return Err(
+                    gs_sketch::Error::Damaged("the sketch is one part of a split one").into()
+                );
+            }
+            None => {}
         }
-        let mut added = reached.len();
-        while added >= enough {
-            let shares = in_parallel(0..threads, |share| {
-                giant.sweep(sketch.share_of_rows(share, threads), vertices)
-            });
-            shares.iter().flatten().for_each(|&(u, v)| forest.join_known(u, v, root));
-            added = shares.iter().map(Vec::len).sum();
-        }
-        giant
+        Ok(Self {
+            source: store.map_or(Source::Rows(sketch), Source::Store),
+            vertices: vertices.clone(),
+            threads: threads.min(vertices.numbered() / VERTICES_PER_THREAD).max(1),
+        })
     }
 
-    /// Adds each vertex that has a neighbour in the tree, and returns those edges.
-    fn sweep<'a>(
-        &self,
-        rows: impl Iterator<Item = Row<'a>>,
-        vertices: &Vertices,
-    ) -> Vec<(u32, u32)> {
-        let mut edges = Vec::new();
-        rows.for_each(|row| {
-            let Some(u) = vertices.number(row.key()).filter(|&u| !self.contains(u)) else { return };
-            let is_attached = row.any_neighbour(|key, count| {
-                let member = vertices.number(key).filter(|&v| count > 0 && self.contains(v));
-                edges.extend(member.map(|v| (u, v)));
-                member.is_some()
-            });
-            // The two rows of one vertex may be swept at once, and only one edge must be kept.
-            if is_attached && !self.insert(u) {
-                edges.pop();
+    /// The edges of a store that has no negative count.
+    pub(crate) fn of_store(edges: EdgeSet, vertices: Vertices, threads: usize) -> Self {
+        Self { source: Source::Store(edges), vertices, threads }
+    }
+
+    fn shares(&self) -> usize {
+        if let Source::Store(edges) = &self.source { edges.shares() } else { SHARES_OF_ROWS }
+    }
+
+    #[inline(always)]
+    fn for_each(&self, share: usize, mut visit: impl FnMut(u32, u32)) {
+        let sketch = match &self.source {
+            Source::Rows(sketch) => sketch,
+            Source::Store(edges) => {
+                return edges.for_each(
+                    share,
+                    &self.vertices,
+                    #[inline(always)]
+                    |u, v, _| visit(u, v),
+                );
             }
+        };
+        for row in sketch.share_of_rows(share, SHARES_OF_ROWS) {
+            let own = self.vertices.of_interned(row.interned());
+            row.any_interned(|other, _| {
+                own.zip(self.vertices.of_interned(other))
+                    .into_iter()
+                    .for_each(|(u, v)| visit(u, v));
+                false
+            });
+        }
+    }
+
+    /// The store's edges, if they are those.
+    pub(crate) fn store(&self) -> Option<&EdgeSet> {
+        if let Source::Store(edges) = &self.source { Some(edges) } else { None }
+    }
+
+    /// The least edge that passes `test`.
+    pub(crate) fn least(&self, test: impl Fn(u32, u32) -> bool + Sync) -> Option<(u32, u32)> {
+        let found = deal_out(0..self.shares(), vec![u64::MAX; self.threads], |least, share| {
+            self.for_each(share, |u, v| {
+                let edge = u64::from(u.min(v)) << 32 | u64::from(u.max(v));
+                if edge < *least && test(u, v) {
+                    *least = edge;
+                }
+            });
         });
-        edges
+        found
+            .into_iter()
+            .min()
+            .filter(|&edge| edge != u64::MAX)
+            .map(|edge| ((edge >> 32) as u32, edge as u32))
     }
 
-    #[inline]
-    fn contains(&self, vertex: u32) -> bool {
-        self.members[vertex as usize / 64].load(Acquire) >> (vertex % 64) & 1 == 1
+    /// Gives `taker`, which keeps up to `forests` forests, each edge that matters, once and in order.
+    ///
+    /// Each stage scans for the first edges that are left, so memory follows the vertices. A sparse
+    /// graph takes one stage, and a dense one nearly always two.
+    pub(crate) fn feed(&self, forests: usize, taker: &mut impl InOrder) {
+        let size = (STAGE * forests).saturating_mul(self.vertices.numbered()).max(SMALLEST_STAGE);
+        let (mut first, mut labels) = (0, None::<Vec<u32>>);
+        loop {
+            let (stage, last) = (Mutex::new(Vec::new()), AtomicU64::new(u64::MAX));
+            deal_out(0..self.shares(), vec![Vec::new(); self.threads], |found, share| {
+                let bound = last.load(Relaxed);
+                let mut consider = |u: u32, v: u32| {
+                    let rank =
+                        u64::from(u.min(v).wrapping_mul(SCATTER)) << 32 | u64::from(u.max(v));
+                    if rank.wrapping_sub(first) <= bound - first {
+                        found.push(rank);
+                    }
+                };
+                match labels.as_deref() {
+                    None => self.for_each(share, consider),
+                    Some(labels) => self.for_each(
+                        share,
+                        #[inline(always)]
+                        |u, v| {
+                            if labels[u as usize] != labels[v as usize] {
+                                consider(u, v);
+                            }
+                        },
+                    ),
+                }
+                let mut stage = stage.lock();
+                stage.extend(found.drain(..).filter(|&rank| rank <= last.load(Relaxed)));
+                if stage.len() > size + size / 2 {
+                    let bound = *stage.select_nth_unstable(size).1;
+                    stage.truncate(size + 1);
+                    last.store(bound, Relaxed);
+                }
+            });
+            let mut stage = stage.into_inner();
+            sort_in_parallel(&mut stage, self.threads);
+            stage.dedup();
+            let gather = odd_inverse(SCATTER.into()) as u32;
+            taker.take(
+                stage
+                    .into_iter()
+                    .map(|rank| (((rank >> 32) as u32).wrapping_mul(gather), rank as u32)),
+            );
+            let Some(next) = last.into_inner().checked_add(1) else { return };
+            (first, labels) = (next, Some(taker.labels()));
+        }
     }
+}
 
-    /// Returns whether it is new.
-    #[inline]
-    fn insert(&self, vertex: u32) -> bool {
-        self.members[vertex as usize / 64].fetch_or(1 << (vertex % 64), AcqRel) >> (vertex % 64) & 1
-            == 0
-    }
+#[test]
+fn stages_give_the_forest_that_one_sort_gives() {
+    use crate::components::Growing;
+    let pairs = (0..300u32).flat_map(|u| {
+        (0..u).filter(move |v| (u * 7 + v * v) % 5 == 0 && u / 60 == v / 60).map(move |v| (v, u))
+    });
+    let mut pairs: Vec<_> = pairs.chain((0..300).map(|v| (v, v))).collect();
+    let mut sketch = IncidenceSketch::new(&Default::default());
+    sketch.ingest(&pairs.iter().copied().collect::<gs_sketch::MemoryStream>(), 2).unwrap();
+    let (mut staged, mut sorted) = (Growing::new(300), Growing::new(300));
+    Exact::new(&sketch, &sketch.vertices(), 2).unwrap().feed(1, &mut staged);
+    pairs.sort_by_key(|&(u, v)| (u.wrapping_mul(SCATTER), v));
+    assert!(pairs.len() > 2 * STAGE * 300);
+    sorted.take(pairs.into_iter());
+    assert_eq!(staged.edges(), sorted.edges());
 }

@@ -1,7 +1,10 @@
 //! A spanning forest, and the components that it shows.
 
-use gs_sketch::{CountedEdge, IncidenceSketch, VertexId, Vertices};
+use std::sync::{Arc, LazyLock};
 
+use gs_sketch::{CountedEdge, IncidenceSketch, VertexId, VertexRef, Vertices};
+
+use super::exact::{Exact, InOrder};
 use crate::insert_only::Greedy;
 use crate::solvers::union_find::UnionFind;
 use crate::subgraph::Edge;
@@ -18,11 +21,6 @@ pub(crate) struct Growing {
 impl Growing {
     pub(crate) fn new(vertices: usize) -> Self {
         Self { trees: UnionFind::new(vertices), ..Self::default() }
-    }
-
-    /// The forest of `edges`, whose trees are those of `parents`.
-    pub(super) fn from_parts(parents: Vec<u32>, edges: Vec<(u32, u32)>) -> Self {
-        Self { trees: UnionFind::from_parents(parents), edges, sampled: Vec::new() }
     }
 
     /// Adds the edge unless it closes a cycle, and returns whether it did.
@@ -57,14 +55,6 @@ impl Growing {
         counted.collect()
     }
 
-    /// Like [`join`](Self::join), when `v` is known to be in the tree of `root`, which is in cache.
-    #[inline]
-    pub(crate) fn join_known(&mut self, u: u32, v: u32, root: u32) {
-        if self.trees.union(u, root) {
-            self.edges.push((u.min(v), u.max(v)));
-        }
-    }
-
     #[inline]
     pub(crate) fn find(&mut self, vertex: u32) -> u32 {
         self.trees.find(vertex)
@@ -75,17 +65,17 @@ impl Growing {
     }
 
     pub(crate) fn finish(self, vertices: Vertices) -> Forest {
-        let labels = self.trees.into_labels();
-        let mut sizes = vec![0u32; labels.len()];
-        labels.iter().for_each(|&label| sizes[label as usize] += 1);
-        Forest {
-            largest: sizes.iter().max().map_or(vertices.unmentioned().min(1), |&size| size.into()),
-            isolated: sizes.iter().filter(|&&size| size == 1).count() as u64
-                + vertices.unmentioned(),
-            labels,
-            edges: self.edges,
-            vertices,
-        }
+        Forest::new(vertices, self.trees.into_labels(), || self.edges)
+    }
+}
+
+impl InOrder for Growing {
+    fn take(&mut self, edges: impl Iterator<Item = (u32, u32)>) {
+        edges.for_each(|(u, v)| _ = self.join(u, v));
+    }
+
+    fn labels(&mut self) -> Vec<u32> {
+        self.trees.clone().into_labels()
     }
 }
 
@@ -100,20 +90,55 @@ impl Greedy for Growing {
 /// A spanning forest of a graph, and with it the connected components.
 ///
 /// A component's label is its least vertex, so labels depend on the graph alone. Which edges make
-/// up the forest may depend on the seed, the threads and the order of the stream.
+/// up the forest depends on the seed too, where vertices are sketched.
+///
+/// Labels of exact edges are found in less time than a forest that does not depend on the threads.
+/// That is found when [`edges`](Self::edges) is first called, and until then the result shares the
+/// sketch's exact edges.
 #[derive(Clone, Debug)]
 pub struct Forest {
     vertices: Vertices,
-    edges: Vec<(u32, u32)>,
+    edges: Arc<LazyLock<Pairs, Box<dyn FnOnce() -> Pairs + Send>>>,
     labels: Vec<u32>,
+    components: u64,
     largest: u64,
     isolated: u64,
 }
 
+type Pairs = Vec<(u32, u32)>;
+
 impl Forest {
+    fn new(
+        vertices: Vertices,
+        labels: Vec<u32>,
+        edges: impl FnOnce() -> Pairs + Send + 'static,
+    ) -> Self {
+        let mut sizes = vec![0u32; labels.len()];
+        labels.iter().for_each(|&label| sizes[label as usize] += 1);
+        let count = |test: fn(&&u32) -> bool| {
+            sizes.iter().filter(test).count() as u64 + vertices.unmentioned()
+        };
+        Self {
+            components: count(|&&size| size > 0),
+            isolated: count(|&&size| size == 1),
+            largest: sizes.iter().copied().max().map_or(vertices.unmentioned().min(1), u64::from),
+            edges: Arc::new(LazyLock::new(Box::new(edges))),
+            labels,
+            vertices,
+        }
+    }
+
+    pub(super) fn of_exact(labels: Vec<u32>, exact: Exact<'static>) -> Self {
+        Self::new(exact.vertices.clone(), labels, move || {
+            let mut forest = Growing::new(exact.vertices.numbered());
+            exact.feed(1, &mut forest);
+            forest.edges
+        })
+    }
+
     /// The number of components.
     pub fn components(&self) -> u64 {
-        self.vertices.total() - self.edges.len() as u64
+        self.components
     }
 
     /// The number of vertices in the largest component.
@@ -150,13 +175,14 @@ impl Forest {
 
     /// Every vertex with its component's label, in the order of the vertices.
     pub fn labels(&self) -> impl Iterator<Item = (VertexId, VertexId)> {
-        self.vertices.iter().map(|(vertex, number)| {
-            let label = number.map_or_else(
-                || vertex.clone(),
-                |number| self.vertices.id(self.labels[number as usize]),
-            );
-            (vertex, label)
-        })
+        self.label_refs()
+            .map(|(vertex, label)| (self.vertices.id_of(vertex), self.vertices.id_of(label)))
+    }
+
+    /// The same, without the text of the ids.
+    pub fn label_refs(&self) -> impl Iterator<Item = (VertexRef, VertexRef)> {
+        let label = |number: u32| self.labels[number as usize].into();
+        self.vertices.refs().map(move |vertex| (vertex, vertex.number().map_or(vertex, label)))
     }
 
     pub(crate) fn numbered_edges(&self) -> &[(u32, u32)] {
@@ -166,5 +192,10 @@ impl Forest {
     /// The forest's edges.
     pub fn edges(&self) -> impl ExactSizeIterator<Item = (VertexId, VertexId)> {
         self.edges.iter().map(|&(u, v)| (self.vertices.id(u), self.vertices.id(v)))
+    }
+
+    /// The same, without the text of the ids.
+    pub fn edge_refs(&self) -> impl ExactSizeIterator<Item = (VertexRef, VertexRef)> {
+        self.edges.iter().map(|&(u, v)| (u.into(), v.into()))
     }
 }

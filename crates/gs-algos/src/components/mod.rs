@@ -5,11 +5,11 @@ mod forest;
 mod scan;
 mod supernodes;
 
-use gs_sketch::{Held, IncidenceSketch, Stream, Vertices};
+use gs_sketch::{IncidenceSketch, Stream, Vertices};
 
+pub(crate) use self::exact::{Exact, InOrder};
 pub use self::forest::Forest;
 pub(crate) use self::forest::Growing;
-pub(crate) use self::scan::forest_of_edges;
 use self::supernodes::Supernodes;
 use crate::insert_only::{self, Greedy};
 use crate::run::Run;
@@ -39,13 +39,7 @@ pub fn components(stream: &dyn Stream, options: &Options) -> Result<(Forest, Rep
             return Ok(forest.finish(arrivals.vertices));
         }
         let config = run.options.config.with_forests(1).with_double_cover(false);
-        match run.hold(config)? {
-            Held::Sketch(sketch) => spanning_forest(&sketch, run.options.threads),
-            Held::Edges(edges) => {
-                let forest = forest_of_edges(&edges, run.options.threads, |_, _| false);
-                Ok(forest.finish(edges.into_vertices()))
-            }
-        }
+        spanning_forest(&run.sketch(config)?, run.options.threads)
     })
 }
 
@@ -67,9 +61,17 @@ pub fn components(stream: &dyn Stream, options: &Options) -> Result<(Forest, Rep
 /// # Errors
 /// If an edge with a negative count is met, or the sketch stalls.
 pub fn spanning_forest(sketch: &IncidenceSketch, threads: usize) -> Result<Forest, Error> {
-    let vertices = sketch.vertices();
+    let vertices = sketch.vertices_on(threads);
+    let exact = Exact::new(sketch, &vertices, threads)?;
+    if let Some(edges) = exact.store() {
+        let labels = scan::labels(edges, &vertices, exact.threads);
+        return Ok(Forest::of_exact(
+            labels,
+            Exact::of_store(edges.clone(), vertices, exact.threads),
+        ));
+    }
     let mut forest = Growing::new(vertices.numbered());
-    grow(&mut forest, sketch, 0, &vertices, threads)?;
+    complete(&mut forest, sketch, &exact, 0)?;
     Ok(forest.finish(vertices))
 }
 
@@ -81,7 +83,17 @@ pub(crate) fn grow(
     vertices: &Vertices,
     threads: usize,
 ) -> Result<(), Error> {
-    boruvka(Supernodes::from_exact_lists(sketch, vertices, forest, layer, threads)?)
+    complete(forest, sketch, &Exact::new(sketch, vertices, threads)?, layer)
+}
+
+/// Likewise, given the `exact` edges of `sketch`.
+pub(crate) fn complete(
+    forest: &mut Growing,
+    sketch: &IncidenceSketch,
+    exact: &Exact,
+    layer: u16,
+) -> Result<(), Error> {
+    boruvka(Supernodes::new(sketch, exact, forest, layer))
 }
 
 /// Figure 1 of the paper, SPANNING-FOREST. The sketch matrices S_1, …, S_t are the columns.

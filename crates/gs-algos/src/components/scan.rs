@@ -1,57 +1,58 @@
-//! A spanning forest of edges that are all known, by one scan on any number of threads.
+//! The components of exact edges, by one scan on any number of threads.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use gs_sketch::{EdgeSet, deal_out, in_parallel};
+use gs_l0::prefetch_all;
+use gs_sketch::{EdgeSet, Vertices, deal_out, in_parallel};
 
-use super::Growing;
+use crate::solvers::union_find::UnionFind;
 
-/// With fewer vertices than this for each thread, a scan is not worth spreading.
-const VERTICES_PER_THREAD: usize = 1 << 10;
-/// The edges are dealt out in this many shares.
-const SHARES: usize = 256;
-/// With more vertices than this the parents leave the cache. An edge inside the largest tree is
-/// then told by two bits, which are renewed as the tree grows.
+/// With more vertices than this the parents leave the cache. An edge inside a tree that has most
+/// of them is then told by two bits, which are renewed as the tree grows.
 const CACHED_VERTICES: usize = if cfg!(test) { 100 } else { 1 << 21 };
 
-/// A spanning forest of the edges that are not `left_out`, which is given the lesser end first.
-pub(crate) fn forest_of_edges(
-    edges: &EdgeSet,
-    threads: usize,
-    left_out: impl Fn(u32, u32) -> bool + Sync,
-) -> Growing {
-    let vertices = edges.vertices().numbered();
-    let threads = threads.min(vertices / VERTICES_PER_THREAD).max(1);
-    let parents: Vec<_> = (0..vertices as u32).map(AtomicU32::new).collect();
-    let (trees, mut joined) = (SharedTrees(&parents), Vec::new());
-    let mut scan = |shares: Range<usize>, largest: Option<&[u64]>| {
-        let lists = (0..threads).map(|_| Vec::with_capacity(vertices / threads));
-        joined.extend(deal_out(shares, lists, |joined, share| {
-            let mut consider = |u: u32, v: u32| {
-                // Nearly all of a large tree hang from its root, so this settles most edges.
-                if trees.parent(u) != trees.parent(v) {
-                    trees.consider(u.min(v), u.max(v), &left_out, joined);
-                }
-                false
-            };
-            match largest {
-                None => edges.any_edge(share, SHARES, consider),
-                Some(bits) => {
-                    let bit = |vertex: u32| bits[vertex as usize / 64] >> (vertex % 64);
-                    edges.any_edge(share, SHARES, |u, v| bit(u) & bit(v) & 1 == 0 && consider(u, v))
-                }
-            };
-        }));
+/// The least vertex in the component of each.
+pub(super) fn labels(edges: &EdgeSet, vertices: &Vertices, threads: usize) -> Vec<u32> {
+    let parents: Vec<_> = (0..vertices.numbered() as u32).map(AtomicU32::new).collect();
+    let (trees, shares, is_cached) =
+        (SharedTrees(&parents), edges.shares(), parents.len() <= CACHED_VERTICES);
+    let consider = |u: u32, v: u32| {
+        // Nearly all of a large tree hang from its root, so this settles most edges.
+        if trees.parent(u) != trees.parent(v) {
+            trees.join(u, v);
+        }
     };
-    let mut done = if vertices <= CACHED_VERTICES { SHARES } else { SHARES / 8 };
+    let scan = |shares: Range<usize>, giant: Option<Vec<u64>>| {
+        deal_out(shares, vec![Vec::new(); threads], |open, share| {
+            if is_cached {
+                return edges.for_each(
+                    share,
+                    vertices,
+                    #[inline(always)]
+                    |u, v, _| consider(u, v),
+                );
+            }
+            edges.for_each_batch(share, vertices, |ends, _| {
+                let bit = |end: u32| {
+                    giant.as_ref().map_or(0, |bits| bits[end as usize / 64] >> (end % 64))
+                };
+                open.extend(ends.iter().copied().filter(|&[u, v]| bit(u) & bit(v) & 1 == 0));
+                let place = |vertex: u32| parents.as_ptr().wrapping_add(vertex as usize);
+                prefetch_all(4, open.as_flattened().iter().map(|&end| place(end)));
+                prefetch_all(4, open.as_flattened().iter().map(|&end| place(trees.parent(end))));
+                open.drain(..).for_each(|[u, v]| consider(u, v));
+            });
+        });
+    };
+    let mut done = if is_cached { shares } else { shares.div_ceil(8) };
     scan(0..done, None);
-    while done < SHARES {
-        scan(done..2 * done, Some(&trees.largest(threads)));
+    while done < shares {
+        scan(done..shares.min(2 * done), trees.giant(threads));
         done *= 2;
     }
-    Growing::from_parts(parents.into_iter().map(AtomicU32::into_inner).collect(), joined.concat())
+    UnionFind::from_parents(parents.into_iter().map(AtomicU32::into_inner).collect()).into_labels()
 }
 
 /// Union-find without locks. A parent is never greater than its child, so no order of writes makes
@@ -78,11 +79,14 @@ impl SharedTrees<'_> {
         }
     }
 
-    /// A bit for each vertex of the tree that has most of them, or else of some tree.
-    fn largest(self, threads: usize) -> Vec<u64> {
+    /// A bit for each vertex of the tree that has most of them, if a sample shows one.
+    fn giant(self, threads: usize) -> Option<Vec<u64>> {
         let len = self.0.len();
         let mut sample: Vec<_> = (0..31).map(|at| self.root((at * len / 31) as u32)).collect();
         let root = *sample.select_nth_unstable(15).1;
+        if sample.iter().filter(|&&sampled| sampled == root).count() <= 15 {
+            return None;
+        }
         let (mut bits, each) = (vec![0; len.div_ceil(64)], len.div_ceil(64 * threads));
         in_parallel(bits.chunks_mut(each).enumerate(), |(share, words)| {
             let first = 64 * share * each;
@@ -91,26 +95,18 @@ impl SharedTrees<'_> {
                     u64::from(self.root(vertex as u32) == root) << (vertex % 64);
             }
         });
-        bits
+        Some(bits)
     }
 
-    /// Adds the edge to `joined` if it is this thread that joins two trees by it.
     #[inline(never)]
-    fn consider(
-        self,
-        u: u32,
-        v: u32,
-        left_out: impl Fn(u32, u32) -> bool,
-        joined: &mut Vec<(u32, u32)>,
-    ) {
+    fn join(self, u: u32, v: u32) {
         loop {
             let (a, b) = (self.root(u), self.root(v));
-            if a == b || left_out(u, v) {
-                return;
-            }
             let (root, child) = (a.min(b), a.max(b));
-            if self.0[child as usize].compare_exchange(child, root, Relaxed, Relaxed).is_ok() {
-                return joined.push((u, v));
+            if a == b
+                || self.0[child as usize].compare_exchange(child, root, Relaxed, Relaxed).is_ok()
+            {
+                return;
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use gs_sketch::{IncidenceSketch, Key, Outcome, Vertices, in_parallel};
 
-use super::{Growing, exact};
+use super::{Exact, Growing};
 use crate::Error;
 
 /// With fewer vertices than this for each thread, a round is not worth spreading.
@@ -31,29 +31,31 @@ pub(crate) struct Sampled {
 }
 
 impl<'a> Supernodes<'a> {
-    /// Collapses along the exact lists. A supernode without a sketched vertex is then finished,
+    /// Collapses along the exact edges. A supernode without a sketched vertex is then finished,
     /// because all of its edges have been seen.
-    pub(crate) fn from_exact_lists(
+    pub(crate) fn new(
         sketch: &'a IncidenceSketch,
-        vertices: &'a Vertices,
+        exact: &'a Exact,
         forest: &'a mut Growing,
         layer: u16,
-        threads: usize,
-    ) -> Result<Self, Error> {
-        let sketched = exact::collapse(sketch, vertices, forest, threads)?;
+    ) -> Self {
+        exact.feed(1, forest);
+        let (vertices, threads) = (&exact.vertices, exact.threads);
+        let rows =
+            || sketch.rows().filter_map(|row| Some((vertices.of_interned(row.interned())?, row)));
         let (mut unfinished, mut supernode_of) = (Vec::new(), Vec::new());
-        if !sketched.is_empty() {
+        if sketch.sketched_vertices() > 0 {
             supernode_of = vec![u32::MAX; vertices.numbered()];
             let mut open = vec![false; vertices.numbered()];
-            sketched.into_iter().for_each(|vertex| open[forest.find(vertex) as usize] = true);
-            let members = sketch.rows().filter_map(|row| vertices.number(row.key()));
-            let members = members.map(|vertex| (forest.find(vertex), vertex));
+            let sketched = rows().filter(|(_, row)| row.is_sketched());
+            sketched.for_each(|(vertex, _)| open[forest.find(vertex) as usize] = true);
+            let members = rows().map(|(vertex, _)| (forest.find(vertex), vertex));
             unfinished = members.filter(|&(supernode, _)| open[supernode as usize]).collect();
         }
         let mut supernodes =
             Self { sketch, vertices, forest, layer, threads, unfinished, supernode_of };
         supernodes.regroup();
-        Ok(supernodes)
+        supernodes
     }
 
     pub(crate) fn columns(&self) -> usize {
@@ -100,7 +102,7 @@ impl<'a> Supernodes<'a> {
                 Outcome::Found(edges) => {
                     for edge in edges {
                         if edge.count() < 0 {
-                            return Err(Error::negative(edge, self.vertices.roster()));
+                            return Err(Error::negative(edge, self.vertices.interner()));
                         }
                         let (u, v) = edge.ends();
                         let ends = self.vertices.number(u).zip(self.vertices.number(v));
@@ -128,6 +130,5 @@ impl<'a> Supernodes<'a> {
             self.supernode_of[*vertex as usize] = *supernode;
         }
         self.unfinished.sort_unstable();
-        self.unfinished.dedup();
     }
 }

@@ -1,22 +1,19 @@
 //! Edge connectivity and bridges, from k disjoint forests (section 3.2 of the paper).
 
+mod forests;
 mod vertex;
 
-use foldhash::HashSet;
-use gs_sketch::{EdgeSet, Held, IncidenceSketch, Stream, VertexId};
+use gs_sketch::{IncidenceSketch, Stream, VertexId};
 
+use self::forests::Forests;
 pub use self::vertex::{VertexConnectivity, vertex_connectivity};
-use crate::components::{Growing, forest_of_edges, grow};
+use crate::components::{Exact, Growing, grow};
 use crate::insert_only::{self, Buffered};
 use crate::run::Run;
 use crate::solvers::min_cut::min_cut;
 use crate::solvers::{self, scan};
 use crate::subgraph::Edge;
 use crate::{Error, Options, Report, Subgraph};
-
-/// A forest of an [`EdgeSet`] reads every edge, where one of a sketch reads a few at each vertex.
-/// Beyond this many forests, that outweighs the quicker pass.
-const MOST_SCANS: u16 = 16;
 
 /// How many edges must go before a graph falls apart, counted up to some k.
 #[derive(Clone, Debug)]
@@ -142,24 +139,7 @@ fn certificate(run: &mut Run, k: u16) -> Result<Subgraph, Error> {
         return Ok(Subgraph::new(arrived.vertices, edges));
     }
     let config = run.options.config.with_forests(k).with_double_cover(false);
-    match if k <= MOST_SCANS { run.hold(config)? } else { Held::Sketch(run.sketch(config)?) } {
-        Held::Sketch(mut sketch) => peel(&mut sketch, k, run.options.threads),
-        Held::Edges(edges) => Ok(peel_edges(edges, k, run.options.threads)),
-    }
-}
-
-/// As [`peel`], where edges can be left out by looking them up.
-fn peel_edges(edges: EdgeSet, k: u16, threads: usize) -> Subgraph {
-    let (mut certificate, mut taken) = (Vec::new(), HashSet::default());
-    for i in 0..k {
-        let forest = forest_of_edges(&edges, threads, |u, v| taken.contains(&(u, v)));
-        certificate.extend(forest.edges().iter().copied().map(Edge::unit));
-        if forest.edges().is_empty() || i + 1 == k {
-            break;
-        }
-        taken.extend(forest.edges().iter().copied());
-    }
-    Subgraph::new(edges.into_vertices(), certificate)
+    peel(&mut run.sketch(config)?, k, run.options.threads)
 }
 
 /// F_i is a spanning forest of the graph less F_1, …, F_(i−1), found in the i-th independent sketch
@@ -168,7 +148,12 @@ fn peel(sketch: &mut IncidenceSketch, k: u16, threads: usize) -> Result<Subgraph
     if sketch.config().forests() < k {
         return Err(Error::NotSketched(format!("kconn:{k}")));
     }
-    let (vertices, updates) = (sketch.vertices(), sketch.updates());
+    let (vertices, updates) = (sketch.vertices_on(threads), sketch.updates());
+    if sketch.sketched_vertices() == 0 {
+        let mut forests = Forests::new(vertices.numbered(), k.into());
+        Exact::new(sketch, &vertices, threads)?.feed(k.into(), &mut forests);
+        return Ok(Subgraph::new(vertices, forests.edges));
+    }
     let (mut edges, mut removed, mut outcome) = (Vec::new(), Vec::new(), Ok(()));
     for i in 0..k {
         let mut forest = Growing::new(vertices.numbered());

@@ -1,10 +1,11 @@
 //! Vertex connectivity, from forests of random subsets of the vertices (Assadi and Shah).
 
 use gs_hash::Mixer;
-use gs_sketch::{Batch, IncidenceSketch, Key, Request, Stream, Summary, VertexId, Vertices};
+use gs_sketch::{Batch, IncidenceSketch, Request, Stream, Summary, VertexId, Vertices};
 
 use super::{certificate, peel};
-use crate::components::{Growing, grow};
+use crate::arrivals::Ends;
+use crate::components::{Exact, Growing, InOrder, grow};
 use crate::insert_only::{Buffered, Greedy};
 use crate::run::Run;
 use crate::solvers::min_cut::min_separator;
@@ -88,32 +89,33 @@ pub fn vertex_connectivity(
         let mut sketch =
             run.sketch(run.options.config.with_forests(forests).with_double_cover(false))?;
         let Subgraph { vertices, mut edges } = peel(&mut sketch, forests, run.options.threads)?;
-        let reduced = |edges: &mut dyn Iterator<Item = Edge>, sketch: Option<&IncidenceSketch>| {
-            let mut kept = Buffered::new(|vertices, edges| scan::certificate(vertices, edges, k));
-            edges.for_each(|edge| kept.insert(edge));
-            sketch
-                .into_iter()
-                .for_each(|sketch| exact_edges(sketch, &vertices, |edge| kept.insert(edge)));
-            Subgraph::new(vertices.clone(), kept.finish())
+        let reduced = |edges: Vec<Edge>, exact: Option<Exact>| {
+            let mut kept = Every(
+                Buffered::new(|vertices, edges| scan::certificate(vertices, edges, k)),
+                vertices.numbered(),
+            );
+            edges.into_iter().for_each(|edge| kept.0.insert(edge));
+            exact.iter().for_each(|exact| exact.feed(8 * k, &mut kept));
+            Subgraph::new(vertices.clone(), kept.0.finish())
         };
-        let mut answer = VertexConnectivity::new(reduced(&mut edges.iter().copied(), None), k);
+        let mut answer = VertexConnectivity::new(reduced(edges.clone(), None), k);
         // Forests keep every component, so an empty separator needs no check.
         let is_doubtful = |answer: &VertexConnectivity| {
             answer.separator.as_ref().is_some_and(|set| !set.is_empty())
         };
         if is_doubtful(&answer) {
-            answer = VertexConnectivity::new(reduced(&mut edges.into_iter(), Some(&sketch)), k);
+            let exact = Exact::new(&sketch, &vertices, run.options.threads)?;
+            answer = VertexConnectivity::new(reduced(edges, Some(exact)), k);
         }
+        let any_sketched = sketch.sketched_vertices() > 0;
         let is_sketched =
-            |vertex| sketch.rows_of(vertices.key(vertex)).any(|row| row.is_sketched());
-        let sketched: Vec<bool> = (0..vertices.numbered() as u32).map(is_sketched).collect();
+            |&vertex: &u32| any_sketched && sketch.row(vertex).is_some_and(|row| row.is_sketched());
+        let sketched: Vec<bool> = vertices.interned().iter().map(is_sketched).collect();
         drop(sketch);
 
         for round in 0.. {
-            let Some(separator) = answer
-                .separator
-                .as_ref()
-                .filter(|_| is_doubtful(&answer) && sketched.contains(&true))
+            let Some(separator) =
+                answer.separator.as_ref().filter(|_| is_doubtful(&answer) && any_sketched)
             else {
                 break;
             };
@@ -138,18 +140,22 @@ pub fn vertex_connectivity(
                     .or_else(|error| matches!(error, Error::Stalled).then_some(()).ok_or(error))?;
                 edges.extend(forest.edges().iter().copied().map(Edge::unit));
             }
-            answer = VertexConnectivity::new(reduced(&mut edges.into_iter(), None), k);
+            answer = VertexConnectivity::new(reduced(edges, None), k);
         }
         Ok(answer)
     })
 }
 
-fn exact_edges(sketch: &IncidenceSketch, vertices: &Vertices, mut visit: impl FnMut(Edge)) {
-    for row in sketch.rows() {
-        let own = vertices.number(row.key());
-        row.for_each_neighbour(|key, _| {
-            own.zip(vertices.number(key)).map(Edge::unit).into_iter().for_each(&mut visit)
-        });
+/// Takes every edge among so many vertices.
+struct Every<G>(G, usize);
+
+impl<G: Greedy> InOrder for Every<G> {
+    fn take(&mut self, edges: impl Iterator<Item = (u32, u32)>) {
+        edges.for_each(|ends| self.0.insert(Edge::unit(ends)));
+    }
+
+    fn labels(&mut self) -> Vec<u32> {
+        (0..self.1 as u32).collect()
     }
 }
 
@@ -186,10 +192,11 @@ impl<'a> Subsets<'a> {
             })
         };
         let sketch = |subset: u64| {
-            IncidenceSketch::with_roster(
-                &config.with_branch((round + 1) << 8 | subset),
-                vertices.roster().clone(),
-            )
+            let config = config.with_branch((round + 1) << 8 | subset);
+            let mut sketch = IncidenceSketch::with_interner(&config, vertices.interner().clone());
+            // Each of so many stores would have the slack of one.
+            sketch.use_rows();
+            sketch
         };
         Self {
             vertices,
@@ -205,7 +212,7 @@ impl<'a> Subsets<'a> {
 
 impl Summary for Subsets<'_> {
     type Shared = Vec<<IncidenceSketch as Summary>::Shared>;
-    type Local = Vec<(<IncidenceSketch as Summary>::Local, Batch)>;
+    type Local = (Ends, Vec<(<IncidenceSketch as Summary>::Local, Batch)>);
 
     fn request(&self) -> Request {
         self.sketches[0].request()
@@ -218,15 +225,14 @@ impl Summary for Subsets<'_> {
     fn fold(
         &self,
         shared: &Self::Shared,
-        local: &mut Self::Local,
+        (ends, local): &mut Self::Local,
         batch: &Batch,
     ) -> Result<(), gs_sketch::Error> {
         local
             .resize_with(self.sketches.len(), || (Default::default(), Batch::new(&self.request())));
-        let members =
-            |key: Key| self.vertices.number(key).map_or(0, |vertex| self.members[vertex as usize]);
-        for &update in batch.updates() {
-            let mut both = members(update.ends().0) & members(update.ends().1);
+        ends.find(self.vertices, batch)?;
+        for (&update, &(u, v)) in batch.updates().iter().zip(&ends.pairs) {
+            let mut both = self.members[u as usize] & self.members[v as usize];
             while both != 0 {
                 local[both.trailing_zeros() as usize].1.push(update);
                 both &= both - 1;
@@ -240,7 +246,7 @@ impl Summary for Subsets<'_> {
     }
 
     fn end(&mut self, shared: Self::Shared, locals: Vec<Self::Local>) {
-        let mut locals: Vec<_> = locals.into_iter().map(Vec::into_iter).collect();
+        let mut locals: Vec<_> = locals.into_iter().map(|local| local.1.into_iter()).collect();
         for (sketch, shared) in self.sketches.iter_mut().zip(shared) {
             sketch
                 .end(shared, locals.iter_mut().filter_map(|local| Some(local.next()?.0)).collect());

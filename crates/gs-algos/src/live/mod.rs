@@ -4,7 +4,7 @@ mod trees;
 mod window;
 
 use gs_sketch::{
-    Batch, Config, CountedEdge, IncidenceSketch, Key, KeyMap, Outcome, Update, VertexId, all_cores,
+    Batch, Config, IncidenceSketch, Key, Numbering, Outcome, Slots, VertexId, all_cores,
 };
 
 use self::trees::Trees;
@@ -42,8 +42,9 @@ const MAX_DEPTH: u32 = 64;
 #[derive(Clone, Debug)]
 pub struct LiveComponents {
     sketch: IncidenceSketch,
-    numbers: KeyMap,
-    keys: Vec<Key>,
+    /// Between the interner's numbers, which may have gaps, and places in `trees`.
+    slots: Slots,
+    interned: Vec<u32>,
     /// Unless stale: no edge has a nonzero count between two trees, and every forest edge is live
     /// or among the suspects.
     trees: Trees,
@@ -62,8 +63,9 @@ impl From<IncidenceSketch> for LiveComponents {
     fn from(sketch: IncidenceSketch) -> Self {
         let mut live = Self::new(sketch.config());
         live.sketch = sketch;
-        for key in live.sketch.rows().map(|row| row.key()).collect::<Vec<_>>() {
-            live.number(key);
+        live.sketch.use_rows();
+        for vertex in live.sketch.rows().map(|row| row.interned()).collect::<Vec<_>>() {
+            live.slot(vertex);
             live.is_stale = true;
         }
         live.count_declared();
@@ -74,10 +76,12 @@ impl From<IncidenceSketch> for LiveComponents {
 impl LiveComponents {
     /// The empty graph.
     pub fn new(config: &Config) -> Self {
+        let mut sketch = IncidenceSketch::new(config);
+        sketch.use_rows();
         Self {
-            sketch: IncidenceSketch::new(config),
-            numbers: KeyMap::default(),
-            keys: Vec::new(),
+            sketch,
+            slots: Slots::default(),
+            interned: Vec::new(),
             trees: Trees::default(),
             suspects: Vec::new(),
             is_stale: false,
@@ -108,9 +112,9 @@ impl LiveComponents {
     }
 
     fn update(&mut self, u: &VertexId, v: &VertexId, copies: i32) -> Result<(), Error> {
-        let roster = self.sketch.roster();
-        let (u, v) = (roster.enrol(u)?, roster.enrol(v)?);
-        self.update_keys(u, v, copies);
+        let interner = self.sketch.interner();
+        let (u, v) = (interner.intern(u)?, interner.intern(v)?);
+        self.update_interned(u, v, copies);
         Ok(())
     }
 
@@ -119,29 +123,48 @@ impl LiveComponents {
     /// # Errors
     /// If a name collides with another.
     pub fn enrol(&mut self, batch: &Batch) -> Result<(), Error> {
-        self.sketch.roster().record(batch)?;
-        if self.sketch.roster().declared_count() != self.declared.0 {
+        self.number(batch, &mut Numbering::default(), &mut Vec::new())
+    }
+
+    /// Likewise, and fills `ends` with the interner's numbers for the ends of each update.
+    #[doc(hidden)]
+    pub fn number(
+        &mut self,
+        batch: &Batch,
+        scratch: &mut Numbering,
+        ends: &mut Vec<(u32, u32)>,
+    ) -> Result<(), Error> {
+        ends.clear();
+        ends.extend(self.sketch.interner().number(batch, scratch)?.iter().map(|(_, u, v)| (u, v)));
+        if self.sketch.interner().declared_count() != self.declared.0 {
             self.count_declared();
         }
         Ok(())
     }
 
-    /// Brings into cache what these few dozen updates will need, which makes them faster.
+    /// Brings into cache what updates of these few dozen edges will need, which makes them faster.
     #[doc(hidden)]
-    pub fn prepare_for(&self, updates: &[Update]) {
-        let keys = updates.iter().flat_map(|update| [update.ends().0, update.ends().1]);
-        keys.clone().for_each(|key| self.numbers.ask_for(key.to_bits()));
-        self.sketch.prepare_for(updates);
-        keys.filter_map(|key| self.numbers.get(key.to_bits()))
-            .for_each(|vertex| self.trees.ask_for(vertex));
+    pub fn prepare_for(&self, edges: &[(u32, u32)]) {
+        let ends = edges.iter().flat_map(|&(u, v)| [u, v]);
+        ends.clone().for_each(|end| self.slots.prefetch(end));
+        self.sketch.prepare_for(edges);
+        ends.filter_map(|end| self.slots.get(end)).for_each(|vertex| self.trees.ask_for(vertex));
     }
 
     /// Adds `copies` copies of an edge, or removes them if negative.
     #[inline]
     pub fn update_keys(&mut self, u: Key, v: Key, copies: i32) {
-        let ends = (self.number(u), self.number(v));
+        let interner = self.sketch.interner();
+        self.update_interned(interner.intern_key(u), interner.intern_key(v), copies);
+    }
+
+    /// Likewise, for the interner's numbers.
+    #[inline]
+    #[doc(hidden)]
+    pub fn update_interned(&mut self, u: u32, v: u32, copies: i32) {
+        let ends = (self.slot(u), self.slot(v));
         let apart = self.trees.label(ends.0) != self.trees.label(ends.1);
-        self.sketch.update_keys(u, v, copies.into());
+        self.sketch.update_interned(u, v, copies.into());
         if self.is_stale || copies == 0 {
             return;
         }
@@ -155,7 +178,7 @@ impl LiveComponents {
             *known = known.saturating_add(copies);
             if *known <= 0 {
                 self.is_stale =
-                    *known == i32::MIN || self.suspects.len() > self.keys.len() / 4 + 64;
+                    *known == i32::MIN || self.suspects.len() > self.interned.len() / 4 + 64;
                 self.suspects.push(ends);
             }
         }
@@ -174,7 +197,7 @@ impl LiveComponents {
         self.settle()?;
         let (u, v) = (u.into(), v.into());
         let label =
-            |id| Some(self.trees.label(self.numbers.get(self.sketch.roster().key(id)?.to_bits())?));
+            |id| Some(self.trees.label(self.slots.get(self.sketch.interner().number_of(id)?)?));
         Ok(u == v || label(&u).is_some_and(|ours| Some(ours) == label(&v)))
     }
 
@@ -186,7 +209,7 @@ impl LiveComponents {
 
     /// The number of vertices.
     pub fn vertices(&self) -> u64 {
-        self.keys.len() as u64 + self.declared.0 - self.declared.1
+        self.interned.len() as u64 + self.declared.0 - self.declared.1
     }
 
     /// A forest built afresh, with every label; fails as [`spanning_forest`] does.
@@ -217,21 +240,27 @@ impl LiveComponents {
     }
 
     #[inline]
-    fn number(&mut self, key: Key) -> u32 {
-        self.numbers.get(key.to_bits()).unwrap_or_else(|| {
-            self.declared.1 += u64::from(self.sketch.roster().declares(key));
-            self.keys.push(key);
+    fn slot(&mut self, vertex: u32) -> u32 {
+        self.slots.get(vertex).unwrap_or_else(|| {
+            self.declared.1 += u64::from(self.declared.0 > 0 && self.is_declared(vertex));
+            self.interned.push(vertex);
             self.trees.push();
-            self.numbers.push(key.to_bits())
+            self.slots.push(vertex)
         })
     }
 
+    fn slot_of(&self, key: Key) -> Option<u32> {
+        self.slots.get(self.sketch.rows_of(key).next()?.interned())
+    }
+
+    fn is_declared(&self, vertex: u32) -> bool {
+        self.sketch.interner().declares(self.sketch.interner().key_of(vertex))
+    }
+
     fn count_declared(&mut self) {
-        let roster = self.sketch.roster();
-        self.declared = (
-            roster.declared_count(),
-            self.keys.iter().filter(|&&key| roster.declares(key)).count() as u64,
-        );
+        let all = self.sketch.interner().declared_count();
+        let mentioned = self.interned.iter().filter(|&&vertex| all > 0 && self.is_declared(vertex));
+        self.declared = (all, mentioned.count() as u64);
     }
 
     #[inline]
@@ -252,19 +281,19 @@ impl LiveComponents {
     /// Links make trees deep, and repairs slow; a rebuild makes them shallow where the graph allows.
     /// The bar doubles each time, so where it does not, little is lost.
     fn is_tangled(&self) -> bool {
-        self.work >> self.rebuilds.min(20) > self.keys.len() as u64 + (1 << 16)
+        self.work >> self.rebuilds.min(20) > self.interned.len() as u64 + (1 << 16)
     }
 
     /// Tries the quick repair: a new parent for `child` itself, as near the root as can be found.
     fn adopt(&mut self, child: u32) -> bool {
         let (mut best, mut tried) = (None, 0);
-        for row in
-            self.sketch.rows_of(self.keys[child as usize]).filter(|row| !row.may_be_negative())
+        if let Some(row) =
+            self.sketch.row(self.interned[child as usize]).filter(|row| !row.may_be_negative())
         {
-            row.any_neighbour(|key, _| {
+            row.any_interned(|other, _| {
                 let limit =
                     best.map_or(MAX_DEPTH, |(depth, _): (u32, u32)| depth.saturating_sub(1));
-                let parent = self.numbers.get(key.to_bits());
+                let parent = self.slots.get(other);
                 best = parent
                     .and_then(|parent| Some((self.trees.depth(parent, child, limit)?, parent)))
                     .or(best);
@@ -282,26 +311,26 @@ impl LiveComponents {
         self.work += self.trees.smaller_side().len() as u64;
         match self.edge_leaving(self.trees.smaller_side()) {
             Outcome::Empty => true,
-            Outcome::Found(edge) if edge.count() > 0 => {
-                let (u, v) = (self.number(edge.ends().0), self.number(edge.ends().1));
-                self.trees.link(u, v, edge.count().try_into().unwrap_or(i32::MAX));
+            Outcome::Found((Some(u), Some(v), count)) if count > 0 => {
+                self.trees.link(u, v, count.try_into().unwrap_or(i32::MAX));
                 true
             }
             Outcome::Found(_) | Outcome::Failed => false,
         }
     }
 
-    fn edge_leaving(&self, tree: &[u32]) -> Outcome<CountedEdge> {
+    fn edge_leaving(&self, tree: &[u32]) -> Outcome<(Option<u32>, Option<u32>, i64)> {
         let label = self.trees.label(tree[0]);
-        let is_inside =
-            |key: Key| Some(self.trees.label(self.numbers.get(key.to_bits())?) == label);
-        let keys = tree.iter().map(|&vertex| self.keys[vertex as usize]);
+        let rows = tree
+            .iter()
+            .filter_map(|&vertex| Some((vertex, self.sketch.row(self.interned[vertex as usize])?)));
         let (mut found, mut any_sketched) = (None, false);
-        for row in keys.clone().flat_map(|key| self.sketch.rows_of(key)) {
+        for (vertex, row) in rows.clone() {
             any_sketched |= row.is_sketched();
-            row.any_neighbour(|key, count| {
-                found = (is_inside(key) == Some(false))
-                    .then(|| CountedEdge::new(row.key(), key, count));
+            row.any_interned(|other, count| {
+                let outside =
+                    self.slots.get(other).filter(|&other| self.trees.label(other) != label);
+                found = outside.map(|_| (Some(vertex), outside, count));
                 found.is_some()
             });
             if let Some(edge) = found {
@@ -311,14 +340,16 @@ impl LiveComponents {
         if !any_sketched {
             return Outcome::Empty;
         }
+        let is_inside = |key: Key| Some(self.trees.label(self.slot_of(key)?) == label);
         let mut cut = self.sketch.cut(0);
-        cut.add_vertices(keys);
+        cut.add_vertices(rows.map(|(_, row)| row.key()));
         let mut outcomes =
             (0..self.sketch.config().columns().into()).map(|column| cut.read(column, is_inside));
-        outcomes
-            .find(|outcome| *outcome != Outcome::Failed)
-            .unwrap_or(Outcome::Failed)
-            .map(|edges| edges[0])
+        outcomes.find(|outcome| *outcome != Outcome::Failed).unwrap_or(Outcome::Failed).map(
+            |edges| {
+                (self.slot_of(edges[0].ends().0), self.slot_of(edges[0].ends().1), edges[0].count())
+            },
+        )
     }
 
     #[cold]
@@ -329,8 +360,7 @@ impl LiveComponents {
         self.trees = Trees::default();
         (0..len).for_each(|_| self.trees.push());
         for &(u, v) in forest.numbered_edges() {
-            let (u, v) =
-                (self.number(forest.vertices().key(u)), self.number(forest.vertices().key(v)));
+            let [u, v] = [u, v].map(|end| self.slot(forest.vertices().interned()[end as usize]));
             self.trees.link(u, v, 1);
         }
         self.suspects.clear();

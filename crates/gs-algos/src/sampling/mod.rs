@@ -6,17 +6,17 @@
 //! was midway. If the whole graph fits the sample, it is known exactly after one pass.
 
 mod census;
-mod ladder;
+mod levels;
 mod table;
 
 use gs_hash::Mixer;
-use gs_sketch::{Batch, Key, Request, Seed, StreamError, Update, Vertices};
+use gs_sketch::{Batch, Key, Request, Seed, Update, Vertices};
 
 pub(crate) use self::census::Census;
-use self::ladder::{Ladder, Recovered};
+use self::levels::{Levels, Recovered};
 pub(crate) use self::table::{Item, Shape, Table};
 use crate::Error;
-use crate::arrivals::Arrivals;
+use crate::arrivals::{Arrivals, Ends};
 use crate::run::Run;
 use crate::subgraph::Edge;
 
@@ -57,23 +57,10 @@ enum Numbering<'a> {
 }
 
 impl Numbering<'_> {
-    fn number(&self, batch: &Batch, ends: &mut Vec<(u32, u32)>) -> Result<(), gs_sketch::Error> {
+    fn number(&self, batch: &Batch, ends: &mut Ends) -> Result<(), gs_sketch::Error> {
         match self {
             Self::Arriving(arrivals) => arrivals.number(batch, ends),
-            Self::Known(vertices) => {
-                ends.clear();
-                ends.extend(batch.updates().iter().map_while(|update| {
-                    vertices.number(update.ends().0).zip(vertices.number(update.ends().1))
-                }));
-                match ends.len() == batch.updates().len() {
-                    true => Ok(()),
-                    false => Err(StreamError::new(
-                        "the stream changed between passes: it has a new vertex",
-                        u64::MAX,
-                    )
-                    .into()),
-                }
-            }
+            Self::Known(vertices) => ends.find(vertices, batch),
         }
     }
 }
@@ -138,25 +125,23 @@ impl Sampler {
     /// The first pass: it numbers the vertices, and samples uniformly with the size that the options
     /// give or else the floor. Later passes default to 2 n log n edges.
     pub(crate) fn first(run: &mut Run, weighted: bool) -> Result<(Self, Sample), Error> {
-        Self::first_with(run, weighted, |_, _| {}).map(|(sampler, sample, _)| (sampler, sample))
+        Self::first_with(run, weighted, &Arrivals::new(run.request()), |_, _| {})
     }
 
-    /// Like [`first`](Self::first), and shows `visit` each update, with its ends numbered by
-    /// arrival. The third result takes those numbers to the final ones.
+    /// Like [`first`](Self::first), and shows `visit` each update, with the numbers that its ends
+    /// have in the interner of `arrivals`.
     pub(crate) fn first_with(
         run: &mut Run,
         weighted: bool,
+        arrivals: &Arrivals,
         visit: impl Fn((u32, u32), &Update) + Sync,
-    ) -> Result<(Self, Sample, Vec<u32>), Error> {
+    ) -> Result<(Self, Sample), Error> {
         let request = run.request().with_weights(weighted);
-        let (arrivals, plan) = (
-            Arrivals::new(request),
-            Self::plan(run, 0, run.options.sample_edges.unwrap_or(FLOOR), false),
-        );
+        let plan = Self::plan(run, 0, run.options.sample_edges.unwrap_or(FLOOR), false);
         let (mut recovered, censuses) = Self::pass(
             run,
             request,
-            &Numbering::Arriving(&arrivals),
+            &Numbering::Arriving(arrivals),
             &plan,
             |census: &mut Census, edge, (ends, update)| {
                 if weighted {
@@ -166,39 +151,25 @@ impl Sampler {
                 1.0
             },
         )?;
-        let arrived = arrivals.finish();
-        run.saw(&arrived.vertices);
-        let numbers = &arrived.renumbered;
-        let is_known = |edge: &Edge| (edge.u.max(edge.v) as usize) < numbers.len();
-        if !recovered
-            .edges
-            .iter()
-            .chain(recovered.negative.iter().map(|entry| &entry.0))
-            .all(is_known)
-        {
-            return Err(Error::Stalled);
-        }
-        recovered
+        let vertices = arrivals.vertices(run.options.threads);
+        run.saw(&vertices);
+        for edge in recovered
             .edges
             .iter_mut()
             .chain(recovered.negative.iter_mut().map(|entry| &mut entry.0))
-            .for_each(|edge| *edge = edge.mapped(numbers));
+        {
+            *edge = edge.among(&vertices).ok_or(Error::Stalled)?;
+        }
 
-        let n = arrived.vertices.numbered().max(2);
+        let n = vertices.numbered().max(2);
         let size = run.options.sample_edges.unwrap_or((2 * n * n.ilog2() as usize).max(FLOOR));
-        let mut sampler = Self {
-            vertices: arrived.vertices,
-            size,
-            census: Census::default(),
-            request,
-            draws: 0,
-            fruitless: 0,
-        };
+        let mut sampler =
+            Self { vertices, size, census: Census::default(), request, draws: 0, fruitless: 0 };
         censuses.iter().for_each(|census| sampler.census.add(census));
         let mut sample = sampler.accept(recovered, &plan)?;
         sample.is_complete = sample.thinning == 1.0;
         sample.trim(&sampler.vertices, size, |_| 1.0);
-        Ok((sampler, sample, arrived.renumbered))
+        Ok((sampler, sample))
     }
 
     /// `first`, or a second uniform sample if that one is far short of the size. `thinning` is the
@@ -340,20 +311,20 @@ impl Sampler {
     ) -> Result<(Recovered, Vec<T>), Error> {
         fn with<I: Item, T: Default + Send + Sync>(
             run: &mut Run,
-            mut ladder: Ladder<I, T, impl Fn(&mut T, Edge, Arrival) -> f64 + Sync>,
+            mut levels: Levels<I, T, impl Fn(&mut T, Edge, Arrival) -> f64 + Sync>,
         ) -> Result<(Recovered, Vec<T>), Error> {
-            run.pass(&mut ladder)?;
-            Ok((ladder.recover(), ladder.tallies))
+            run.pass(&mut levels)?;
+            Ok((levels.recover(), levels.tallies))
         }
         match request.weights() {
-            true => with::<[u64; 2], T>(run, Ladder::new(request, numbering, plan, rate)?),
-            false => with::<u64, T>(run, Ladder::new(request, numbering, plan, rate)?),
+            true => with::<[u64; 2], T>(run, Levels::new(request, numbering, plan, rate)?),
+            false => with::<u64, T>(run, Levels::new(request, numbering, plan, rate)?),
         }
     }
 
     fn accept(&mut self, recovered: Recovered, plan: &Plan) -> Result<Sample, Error> {
         let Recovered { mut edges, thinning, negative, .. } = recovered;
-        if let Some((edge, count)) = negative {
+        if let Some((edge, count)) = negative.into_iter().min_by(|a, b| a.0.cmp_ends(&b.0)) {
             return Err(Error::negative_among(&self.vertices, edge, count));
         }
         self.fruitless = if edges.is_empty() && thinning < 1.0 { self.fruitless + 1 } else { 0 };

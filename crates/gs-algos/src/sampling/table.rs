@@ -42,6 +42,7 @@ impl Item for [u64; 2] {
 #[derive(Clone)]
 pub(crate) struct Shape<I: Item> {
     blank: SparseRecovery<I>,
+    pub(crate) capacity: usize,
     exact_below: usize,
 }
 
@@ -55,7 +56,11 @@ impl<I: Item> Shape<I> {
         exact_below: Option<usize>,
     ) -> Result<Self, Error> {
         let blank = SparseRecovery::new(seed, capacity, failure).map_err(gs_sketch::Error::from)?;
-        Ok(Self { blank, exact_below: (capacity / 2).min(exact_below.unwrap_or(usize::MAX)) })
+        Ok(Self {
+            blank,
+            capacity,
+            exact_below: (capacity / 2).min(exact_below.unwrap_or(usize::MAX)),
+        })
     }
 }
 

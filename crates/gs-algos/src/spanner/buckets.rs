@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use gs_l0::{ColumnFamily, Columns, Outcome};
-use gs_sketch::Config;
+use gs_sketch::{Config, Interner};
 use parking_lot::Mutex;
 
 use crate::Error;
@@ -21,6 +21,8 @@ enum Bucket {
 pub(super) struct Buckets {
     family: ColumnFamily,
     exact_below: usize,
+    /// If neighbours come as its numbers, which must not be hashed.
+    interner: Option<Interner>,
     shards: Vec<Mutex<HashMap<(u32, u32), Bucket>>>,
 }
 
@@ -36,8 +38,25 @@ impl Buckets {
             )
             .with_kernel(config.kernel()),
             exact_below: config.exact_below().min(EXACT_BELOW),
+            interner: None,
             shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
         }
+    }
+
+    pub(super) fn by_keys(self, interner: &Interner) -> Self {
+        Self { interner: Some(interner.clone()), ..self }
+    }
+
+    fn index(&self, neighbour: u32) -> u64 {
+        self.interner.as_ref().map_or(neighbour.into(), |ids| ids.key_of(neighbour).to_bits())
+    }
+
+    fn cells(&self, list: &[(u32, i32)]) -> Columns {
+        let mut cells = Columns::default();
+        self.family.update_all(&mut cells, list, |_, (neighbour, count)| {
+            (self.index(neighbour), count.into())
+        });
+        cells
     }
 
     pub(super) fn update(&self, vertex: u32, group: u32, neighbour: u32, delta: i64) {
@@ -45,9 +64,9 @@ impl Buckets {
         let bucket = shard.entry((vertex, group)).or_insert(Bucket::Exact(Vec::new()));
         let list = match bucket {
             Bucket::Sketched(cells) => {
-                return self
-                    .family
-                    .update_all(cells, &[neighbour], |_, neighbour| (neighbour.into(), delta));
+                return self.family.update_all(cells, &[neighbour], |_, neighbour| {
+                    (self.index(neighbour), delta)
+                });
             }
             Bucket::Exact(list) => list,
         };
@@ -65,11 +84,7 @@ impl Buckets {
         if list.is_empty() {
             shard.remove(&(vertex, group));
         } else if list.len() > self.exact_below {
-            let mut cells = Columns::default();
-            self.family.update_all(&mut cells, list, |_, (neighbour, count)| {
-                (neighbour.into(), count.into())
-            });
-            *bucket = Bucket::Sketched(cells);
+            *bucket = Bucket::Sketched(self.cells(list));
         }
     }
 
@@ -78,26 +93,40 @@ impl Buckets {
         self.shards.iter().for_each(|shard| shard.lock().retain(|&(_, group), _| group >= least));
     }
 
-    /// One neighbour for each pair that has any, in order. Neighbours are numbers below `vertices`.
-    pub(super) fn drain(self, vertices: usize) -> Result<Vec<Found>, Error> {
+    /// One neighbour for each pair that has any, in order. `number` gives the vertex at an index.
+    ///
+    /// A list is sampled as cells are, because which of the two a pair has depends on the threads.
+    pub(super) fn drain(
+        mut self,
+        number: impl Fn(u64) -> Option<u32>,
+    ) -> Result<Vec<Found>, Error> {
+        let sample = |buckets: &Self, cells: &Columns| {
+            let read = |column| buckets.family.read(cells, column, |index| number(index).is_some());
+            let outcome = (0..buckets.family.columns())
+                .map(read)
+                .find(|outcome| *outcome != Outcome::Failed)?;
+            // The deepest entry is the same for many vertices, which makes few and large clusters.
+            let deepest = outcome.found().and_then(|mut entries| entries.pop());
+            Some(deepest.map(|entry| (entry.index(), entry.value())))
+        };
         let mut found = Vec::new();
-        for ((vertex, group), bucket) in self.shards.into_iter().flat_map(Mutex::into_inner) {
+        for ((vertex, group), bucket) in
+            std::mem::take(&mut self.shards).into_iter().flat_map(Mutex::into_inner)
+        {
             let neighbour = match bucket {
-                Bucket::Exact(list) => list
-                    .into_iter()
-                    .min_by_key(|&(neighbour, count)| (count > 0, neighbour))
-                    .map(|(neighbour, count)| (neighbour, count.into())),
-                Bucket::Sketched(cells) => {
-                    let mut outcomes = (0..self.family.columns()).map(|column| {
-                        self.family.read(&cells, column, |index| index < vertices as u64)
-                    });
-                    let outcome = outcomes
-                        .find(|outcome| *outcome != Outcome::Failed)
-                        .ok_or(Error::Stalled)?;
-                    outcome.found().map(|entries| (entries[0].index() as u32, entries[0].value()))
+                Bucket::Sketched(cells) => sample(&self, &cells).ok_or(Error::Stalled)?,
+                Bucket::Exact(list) => {
+                    let entries = list
+                        .iter()
+                        .map(|&(neighbour, count)| (self.index(neighbour), i64::from(count)));
+                    let first = entries.min_by_key(|&(index, count)| (count > 0, index));
+                    let is_choice = list.len() > 1 && first.is_some_and(|entry| entry.1 > 0);
+                    is_choice.then(|| sample(&self, &self.cells(&list))).flatten().unwrap_or(first)
                 }
             };
-            found.extend(neighbour.map(|(neighbour, count)| (vertex, group, neighbour, count)));
+            found.extend(
+                neighbour.and_then(|(index, count)| Some((vertex, group, number(index)?, count))),
+            );
         }
         found.sort_unstable();
         Ok(found)

@@ -6,10 +6,11 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use gs_hash::Mixer;
-use gs_sketch::{Config, Key, Update};
+use gs_sketch::{Config, Key, Update, Vertices};
 
 use super::buckets::{Buckets, Found};
 use crate::Error;
+use crate::arrivals::Arrivals;
 
 /// Which vertices are centres: one in 2^`least_rank`.
 #[derive(Clone, Copy)]
@@ -29,7 +30,8 @@ fn rank(mixer: Mixer, key: Key) -> u32 {
 }
 
 /// For each vertex and rank, a sampler of its neighbours of that rank.
-pub(super) struct ByRank {
+pub(super) struct ByRank<'a> {
+    arrivals: &'a Arrivals,
     mixer: Mixer,
     levels: u32,
     buckets: Buckets,
@@ -39,22 +41,24 @@ pub(super) struct ByRank {
     least_rank: AtomicU32,
 }
 
-impl ByRank {
+impl<'a> ByRank<'a> {
     /// For a clustering with this many levels.
-    pub(super) fn new(config: &Config, levels: u32) -> Self {
+    pub(super) fn new(config: &Config, levels: u32, arrivals: &'a Arrivals) -> Self {
         Self {
+            arrivals,
             mixer: Mixer::new(config.seed().derive("centres")),
             levels,
-            buckets: Buckets::new(config, 0),
+            buckets: Buckets::new(config, 0).by_keys(&arrivals.interner),
             vertices: AtomicU32::new(0),
             least_rank: AtomicU32::new(1),
         }
     }
 
-    /// Takes an update whose ends are numbered by arrival.
+    /// Takes an update whose ends have the interner's numbers.
     pub(super) fn update(&self, (u, v): (u32, u32), update: &Update) {
-        if u.max(v) >= self.vertices.load(Relaxed) {
-            self.allow_for(u.max(v) + 1);
+        let vertices = self.arrivals.at_least.load(Relaxed);
+        if vertices > self.vertices.load(Relaxed) {
+            self.allow_for(vertices);
         }
         for (vertex, neighbour, key) in [(u, v, update.ends().1), (v, u, update.ends().0)] {
             let rank = rank(self.mixer, key);
@@ -73,16 +77,17 @@ impl ByRank {
         }
     }
 
-    /// The centres, and edges to them with their ends `renumbered`.
-    pub(super) fn finish(self, renumbered: &[u32]) -> Result<(Centres, Vec<Found>), Error> {
-        self.allow_for(renumbered.len() as u32);
+    /// The centres, and edges to them among `vertices`.
+    pub(super) fn finish(self, vertices: &Vertices) -> Result<(Centres, Vec<Found>), Error> {
+        self.allow_for(vertices.numbered() as u32);
         let least_rank = self.least_rank.into_inner();
         // One thread may have written to a rank just as another gave it up.
         self.buckets.forget_below(least_rank);
-        let mut found = self.buckets.drain(renumbered.len())?;
-        for (vertex, _, neighbour, _) in &mut found {
-            (*vertex, *neighbour) = (renumbered[*vertex as usize], renumbered[*neighbour as usize]);
+        let mut found = self.buckets.drain(|key| vertices.number(Key::from_bits(key)))?;
+        for (vertex, ..) in &mut found {
+            *vertex = vertices.of_interned(*vertex).ok_or(Error::Stalled)?;
         }
+        found.sort_unstable();
         Ok((Centres { mixer: self.mixer, least_rank }, found))
     }
 }

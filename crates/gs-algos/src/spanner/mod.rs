@@ -8,6 +8,7 @@ use gs_sketch::{Stream, VertexId, Vertices};
 
 use self::buckets::{Buckets, Found};
 use self::centres::ByRank;
+use crate::arrivals::Arrivals;
 use crate::insert_only::{self, Greedy};
 use crate::run::Run;
 use crate::sampling::Sampler;
@@ -75,8 +76,9 @@ pub fn spanner(
             let edges = greedy.paths.edges().map(|edge| edge.mapped(&arrived.renumbered)).collect();
             return Ok(Spanner { subgraph: Subgraph::new(arrived.vertices, edges), paths: None });
         }
-        let by_rank = ByRank::new(&run.options.config, k);
-        let (mut sampler, first, renumbered) = Sampler::first_with(run, false, |ends, update| {
+        let arrivals = Arrivals::new(run.request());
+        let by_rank = ByRank::new(&run.options.config, k, &arrivals);
+        let (mut sampler, first) = Sampler::first_with(run, false, &arrivals, |ends, update| {
             if k > 1 {
                 by_rank.update(ends, update);
             }
@@ -92,7 +94,7 @@ pub fn spanner(
             // More levels than log n would only add edges.
             let k = k.min(n.max(4).ilog2());
             drop(first);
-            let (centres, found) = by_rank.finish(&renumbered)?;
+            let (centres, found) = by_rank.finish(&sampler.vertices)?;
             let mut clusters =
                 Clusters { levels: vec![(0..n as u32).collect()], edges: Vec::new() };
             let is_centre = |vertex| centres.contains(sampler.vertices.key(vertex));
@@ -161,6 +163,7 @@ impl Clusters {
         first_thinning: f64,
     ) -> Result<Vec<Edge>, Error> {
         let n = sampler.vertices.numbered();
+        let vertex_at = |index: u64| (index < n as u64).then_some(index as u32);
         // The rate that leaves about n^(1/k) clusters at the last level.
         let rate = ((n as f64).powf(1.0 / f64::from(k) - 1.0) * first_thinning)
             .powf(1.0 / f64::from(k.max(3) - 2));
@@ -180,7 +183,7 @@ impl Clusters {
                 }
                 0.0
             })?;
-            self.add_level(&sampler.vertices, is_chosen, buckets.drain(n)?)?;
+            self.add_level(&sampler.vertices, is_chosen, buckets.drain(vertex_at)?)?;
         }
 
         // Of an edge's ends, the one that dropped out first keeps an edge to the cluster that the
@@ -213,7 +216,7 @@ impl Clusters {
         } else {
             sampler.draw_all(run, direct.chosen(), |edge| shared_level(edge) == 0)?
         };
-        for entry in buckets.drain(n)? {
+        for entry in buckets.drain(vertex_at)? {
             self.edges.push(live_edge(&sampler.vertices, entry)?);
         }
         Ok([self.edges, direct].concat())

@@ -19,7 +19,7 @@ use crate::{Error, Subgraph};
 /// estimates is too low, and because ρ grows as vertices arrive.
 const SLACK: f64 = 2.0;
 
-struct Held {
+struct Reservoir {
     density: Density,
     seed: Seed,
     units: Units,
@@ -33,7 +33,7 @@ struct Held {
     failure: Option<Error>,
 }
 
-impl Held {
+impl Reservoir {
     fn unit(&self, edge: Edge) -> f64 {
         self.units.of((Key::from(edge.u), Key::from(edge.v)), edge.weight)
     }
@@ -68,7 +68,7 @@ impl Held {
     }
 }
 
-impl Greedy for Held {
+impl Greedy for Reservoir {
     fn insert(&mut self, edge: Edge) {
         if edge.weight < 0.0 {
             self.failure = Some(Error::NegativeWeight);
@@ -99,7 +99,7 @@ pub(super) fn sparsify(run: &mut Run, epsilon: f64) -> Result<Subgraph, Error> {
         run.options.config.seed().derive("merge and reduce"),
     );
     let (units, threads) = (Units::new(seed), run.options.threads);
-    let held = Held {
+    let held = Reservoir {
         density,
         seed,
         units,

@@ -8,11 +8,11 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use gs_sketch::{Batch, Request, Summary};
+use gs_sketch::{Batch, Request, Summary, Vertices};
 use parking_lot::Mutex;
 
 use super::{Density, merged};
-use crate::arrivals::{Arrivals, Arrived};
+use crate::arrivals::{Arrivals, Ends};
 use crate::run::Run;
 use crate::sampling::{Census, Item, Shape, Table, Units};
 use crate::solvers::contraction::Contraction;
@@ -49,18 +49,18 @@ fn with<I: Item>(run: &mut Run, density: Density) -> Result<(Subgraph, bool), Er
     };
     run.pass(&mut levels)?;
     levels.census.refuse_negative()?;
-    let arrived = levels.arrivals.finish();
-    run.saw(&arrived.vertices);
+    let vertices = levels.arrivals.vertices(run.options.threads);
+    run.saw(&vertices);
     let mut by_level: BTreeMap<u16, Vec<_>> = BTreeMap::new();
     for ((vertex, level), table) in levels.tables.into_iter().flat_map(Mutex::into_inner) {
         by_level.entry(level).or_default().push((vertex, table));
     }
 
-    let rho = density.rho(arrived.vertices.numbered());
-    let mut parts = Contraction::new(arrived.vertices.numbered());
+    let rho = density.rho(vertices.numbered());
+    let mut parts = Contraction::new(vertices.numbered());
     let (mut between, mut kept) = (Vec::new(), Vec::new());
     while let Some((level, tables)) = by_level.pop_last() {
-        between.extend(recover(&parts, tables, &arrived)?);
+        between.extend(recover(&parts, tables, &vertices)?);
         if by_level.is_empty() {
             break;
         }
@@ -74,7 +74,7 @@ fn with<I: Item>(run: &mut Run, density: Density) -> Result<(Subgraph, bool), Er
     // After the last level, every edge between two parts is known.
     let is_exact = kept.is_empty();
     kept.append(&mut between);
-    Ok((merged(arrived.vertices, kept), is_exact))
+    Ok((merged(vertices, kept), is_exact))
 }
 
 /// The edges of one level between different parts. A part that gives its edges back is taken out of
@@ -82,14 +82,12 @@ fn with<I: Item>(run: &mut Run, density: Density) -> Result<(Subgraph, bool), Er
 fn recover<I: Item>(
     parts: &Contraction,
     tables: Vec<(u32, Table<I>)>,
-    arrived: &Arrived,
+    vertices: &Vertices,
 ) -> Result<Vec<Edge>, Error> {
-    let part_of = |arrival: u32| {
-        arrived
-            .renumbered
-            .get(arrival as usize)
-            .map(|&vertex| parts.part_of[vertex as usize])
-            .ok_or(Error::Stalled)
+    let part_of = |interned: u32| {
+        Ok::<_, Error>(
+            parts.part_of[vertices.of_interned(interned).ok_or(Error::Stalled)? as usize],
+        )
     };
     let mut sums: HashMap<u32, Table<I>> = HashMap::default();
     for (vertex, table) in tables {
@@ -108,9 +106,9 @@ fn recover<I: Item>(
                 sums.get_mut(&other)
                     .ok_or(Error::Stalled)?
                     .update_in_place(&[(I::pack(edge), value)]);
-                let edge = edge.mapped(&arrived.renumbered);
+                let edge = edge.among(vertices).ok_or(Error::Stalled)?;
                 if count < 0 {
-                    return Err(Error::negative_among(&arrived.vertices, edge, count));
+                    return Err(Error::negative_among(vertices, edge, count));
                 }
                 edges.push(edge);
             }
@@ -136,7 +134,7 @@ struct Levels<I: Item> {
 
 impl<I: Item> Summary for Levels<I> {
     type Shared = ();
-    type Local = (Vec<(u32, u32)>, Census);
+    type Local = (Ends, Census);
 
     fn request(&self) -> Request {
         self.request
@@ -153,7 +151,7 @@ impl<I: Item> Summary for Levels<I> {
         self.arrivals.number(batch, ends)?;
         let mut by_shard = vec![Vec::new(); SHARDS];
         for (at, (&(u, v), update)) in
-            ends.iter().zip(batch.updates()).enumerate().filter(|(_, ((u, v), _))| u != v)
+            ends.pairs.iter().zip(batch.updates()).enumerate().filter(|(_, ((u, v), _))| u != v)
         {
             let (edge, delta) = (Edge::new(u, v, batch.weight(at)), update.op().delta());
             census.count(edge, delta);

@@ -92,7 +92,7 @@ fn rounds_over_parts_find_the_same_components() {
             }
             let (forest, labels) = (spanning_forest(&sketch, 1).unwrap(), coordinator.labels());
             assert!(labels.iter().all(|&(key, label)| {
-                forest.connected(sketch.roster().id(key), sketch.roster().id(label))
+                forest.connected(sketch.interner().id(key), sketch.interner().id(label))
             }));
             assert_eq!(
                 labels.iter().filter(|(key, label)| key == label).count() as u64,

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use gs_io::Table;
 
 use crate::answer::Answer;
 use crate::flags::{Common, hide};
@@ -29,9 +30,12 @@ impl Components {
         let (forest, report) = job.answer(gs_algos::components, |set, threads| {
             gs_algos::spanning_forest(set.incidence(), threads)
         })?;
-        job.progress.finish();
-        output::pairs(self.common.output.as_deref(), ["vertex", "component"], forest.labels())?;
-        output::pairs(self.forest.as_deref(), ["source", "target"], forest.edges())?;
+        output::write_for(&job, self.common.output.as_deref(), output::labels(&forest))?;
+        if let Some(path) = &self.forest {
+            job.progress.working("finding the forest");
+            let edges = output::with_ends(Table::new(forest.vertices()), || forest.edge_refs());
+            output::write_for(&job, Some(path), edges)?;
+        }
         Answer::default()
             .with("components", forest.components())
             .with("largest", forest.largest())

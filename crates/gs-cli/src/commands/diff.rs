@@ -1,6 +1,7 @@
 use anyhow::Result;
 use clap::Args;
 use gs_algos::Report;
+use gs_io::Table;
 
 use crate::answer::Answer;
 use crate::flags::{Common, hide_for_sketches};
@@ -27,18 +28,14 @@ impl Diff {
         let difference = stored::sum(&mut job, Some(2), [1, -1])?.into_incidence();
         let report = Report::of_sketch(&difference, 0);
         let diff = gs_algos::diff(difference);
-        job.progress.finish();
-        output::table(
+        let ops = diff.change_refs().map(|change| if change.2 > 0 { "+" } else { "-" });
+        let table = Table::new(diff.vertices()).with_words("op", ops);
+        let (table, rows) = output::with_ends(table, || diff.change_refs().map(|(u, v, _)| (u, v)));
+        let copies = diff.change_refs().map(|change| change.2.saturating_abs());
+        output::write_for(
+            &job,
             self.common.output.as_deref(),
-            &["op", "source", "target", "copies"],
-            diff.changes(),
-            |csv, (u, v, change)| {
-                csv.value(if change > 0 { '+' } else { '-' })?
-                    .id(&u)?
-                    .id(&v)?
-                    .value(change.unsigned_abs())?
-                    .end_row()
-            },
+            (table.with_integers("copies", copies), rows),
         )?;
         Answer::default()
             .with("added", diff.added())

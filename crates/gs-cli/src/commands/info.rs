@@ -1,7 +1,6 @@
 use anyhow::Result;
 use clap::Args;
 use gs_algos::Report;
-use gs_sketch::FORMAT_VERSION;
 
 use crate::answer::Answer;
 use crate::flags::{Common, hide, hide_for_sketches};
@@ -33,7 +32,7 @@ impl Info {
             .and_then(|path| path.metadata().ok())
             .filter(|file| file.is_file());
         Answer::default()
-            .with("format_version", FORMAT_VERSION)
+            .with("format_version", set.format_version())
             .with("digest", format!("{:016x}", sketch.digest()))
             .with("for", stored::purposes(&set))
             .with("columns", config.columns())

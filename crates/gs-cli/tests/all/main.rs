@@ -7,4 +7,5 @@ mod released;
 mod sketches;
 mod stopping;
 mod support;
+mod threads;
 mod watch;

@@ -49,9 +49,22 @@ fn completions_offer_every_command_and_format_and_other_names_still_parse() {
 }
 
 #[test]
-fn a_table_under_another_formats_name_gets_a_warning() {
-    let folder = Folder::with(&[("g.txt", "1 2\n")]);
-    folder.run("bridges g.txt -o out.parquet").fails(0, "is written as plain CSV");
-    assert_eq!(folder.read("out.parquet"), "source,target\n1,2\n");
-    assert_eq!(folder.run("bridges g.txt -q -o out.csv").stderr, "");
+fn a_table_is_written_as_its_name_says_or_gets_a_warning() {
+    let edges: String = (0..20_000).map(|v| format!("\"a,{v}\",{}\n", v - 9)).collect();
+    let folder = Folder::with(&[("g.csv", &format!("source,target\n{edges}"))]);
+    let expected = folder.run("bridges g.csv -o -").ok();
+    let kinds: [(_, &[u8]); 4] =
+        [("parquet", b"PAR1"), ("csv.gz", b"\x1f\x8b"), ("ZST", b"\x28\xb5"), ("bz2", b"BZh")];
+    for (extension, magic) in kinds {
+        assert_eq!(folder.run(&format!("bridges g.csv -q -o out.{extension}")).stderr, "");
+        assert!(
+            std::fs::read(folder.path(&format!("out.{extension}"))).unwrap().starts_with(magic)
+        );
+        assert!(
+            folder.run(&format!("bridges out.{extension} -o -")).ok() == expected,
+            "{extension}"
+        );
+    }
+    folder.run("bridges g.csv -o out.json").fails(0, "is written as plain CSV");
+    assert!(folder.read("out.json") == expected);
 }

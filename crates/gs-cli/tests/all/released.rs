@@ -77,5 +77,8 @@ fn version_1_sketches_answer_as_they_did_and_cancel_against_new_ones() {
 fn a_version_1_checkpoint_goes_on_with_its_window() {
     let calls = "source,target,time\ndee,eve,10\neve,ana,11\neve,fay,16\n";
     let ran = released().pipe("watch - --window 7 --checkpoint checkpoint.gsk --every 1", calls);
-    assert_eq!(ran.ok(), "5 updates: 2 components\n6 updates: 2 components\n7 updates: 4 components\n");
+    assert_eq!(
+        ran.ok(),
+        "5 updates: 2 components\n6 updates: 2 components\n7 updates: 4 components\n"
+    );
 }

@@ -44,7 +44,7 @@ fn shards_merge_in_any_order_to_the_whole() {
             assert_eq!(bytes, folder.path("sum.gsk").metadata().unwrap().len());
             assert_has(
                 &folder.json("info sum.gsk"),
-                json!({"digest": digest, "updates": 400, "format_version": 1}),
+                json!({"digest": digest, "updates": 400, "format_version": 2}),
             );
             assert_eq!(
                 folder.json("components sum.gsk -o sum.csv")["components"],

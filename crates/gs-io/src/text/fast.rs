@@ -5,7 +5,7 @@
 use gs_sketch::{Batch, Key, Op, Update};
 
 /// More than the longest row accepted, so that one bounds check serves a whole row.
-const WINDOW: usize = 64;
+pub(super) const WINDOW: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct FastRows {

@@ -6,6 +6,7 @@ mod json;
 mod metis;
 mod numbered;
 mod sniff;
+mod split;
 mod syntax;
 mod table;
 
@@ -29,12 +30,18 @@ const MAX_LINE: usize = 32 << 20;
 /// How much text is looked at to tell the format.
 const HEAD: usize = 128 << 10;
 /// The text in a job.
-const CHUNK: usize = 64 << 10;
+const CHUNK: usize = 128 << 10;
 
 /// The rules for the rows of one file.
 trait Grammar: Send + Sync {
     /// Parses one trimmed record. It adds to `tally` before it fails, so that a skipped row counts.
     fn parse(&self, record: &str, tally: &mut Tally, sink: &mut Sink) -> Result<(), Fault>;
+
+    /// Parses the records at the start of `text` that have nothing unusual, and returns their length
+    /// and their number. It leaves a faulty one to [`parse`](Self::parse).
+    fn parse_usual(&self, _text: &str, _sink: &mut Sink) -> (usize, u64) {
+        (0, 0)
+    }
 
     /// The rows of plain numbers that need no more than [`FastRows`] does.
     fn fast_rows(&self) -> Option<FastRows> {
@@ -227,6 +234,22 @@ fn plan(head: &Head, context: &Context) -> Result<Plan, Error> {
     Ok(fixed)
 }
 
+/// The length of the whole records at the start of `text`.
+fn whole_records(syntax: Syntax, text: &[u8]) -> usize {
+    let lines = &text[..memchr::memrchr(syntax.newline, text).map_or(0, |at| at + 1)];
+    if !syntax.quotes
+        || memchr::memchr(b'"', lines).is_none()
+        || split::quotes_stay_in_lines(syntax, lines)
+    {
+        return lines.len();
+    }
+    let mut len = 0;
+    while let Some(record) = syntax.record_len(&text[len..], false) {
+        len += record;
+    }
+    len
+}
+
 struct Text {
     plan: Plan,
     /// Its head is what has been read and not yet handed out.
@@ -248,7 +271,7 @@ impl Text {
             let len = if source.ended {
                 source.head.len()
             } else {
-                self.plan.syntax.whole_records(&source.head)
+                whole_records(self.plan.syntax, &source.head)
             };
             if len > 0 || source.ended {
                 return Ok(len);
@@ -313,10 +336,18 @@ fn parse(
     let fast = grammar.fast_rows().filter(|_| sink.is_plain() && syntax.newline == b'\n');
     let fast = fast
         .map(|fast| if sink.context.request.insert_only() { fast.without_deletes() } else { fast });
+    let (whole, mut checked) = (text, None);
     while !text.is_empty() {
         if let Some(fast) = &fast {
             let rows = fast.parse(&mut text, sink.batch);
             (line, tally.rows) = (line + rows, tally.rows + rows);
+        }
+        // What `fast` leaves at the end of a chunk is not worth checking all of it for UTF-8.
+        if text.len() > fast::WINDOW
+            && let Ok(all) = checked.get_or_insert_with(|| str::from_utf8(whole))
+        {
+            let (len, rows) = grammar.parse_usual(&all[whole.len() - text.len()..], sink);
+            (text, line) = (&text[len..], line + rows);
         }
         let record;
         (record, text) = text.split_at(syntax.record_len(text, true).unwrap_or(text.len()));

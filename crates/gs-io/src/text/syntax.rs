@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memrchr};
+use memchr::memchr;
 use smallvec::SmallVec;
 
 use crate::error::Fault;
@@ -122,18 +122,6 @@ impl Syntax {
             }
         }
         Some(end)
-    }
-
-    /// The length of the whole records at the start of `text`.
-    pub(super) fn whole_records(self, text: &[u8]) -> usize {
-        if !self.quotes || memchr(b'"', text).is_none() {
-            return memrchr(self.newline, text).map_or(0, |at| at + 1);
-        }
-        let mut len = 0;
-        while let Some(record) = self.record_len(&text[len..], false) {
-            len += record;
-        }
-        len
     }
 
     /// The fields of a trimmed record, unquoted and trimmed. Between spaces, a `#` that stands

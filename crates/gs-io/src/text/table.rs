@@ -1,10 +1,10 @@
 //! The rows of delimited text.
 
-use std::borrow::Cow;
-
 use gs_sketch::{Op, Update};
+use smallvec::SmallVec;
 
 use super::fast::FastRows;
+use super::split::usual_records;
 use super::syntax::{Syntax, is_comment, used};
 use super::{Grammar, Tally};
 use crate::error::{Fault, shown};
@@ -80,15 +80,21 @@ impl Table {
         !is_row
     }
 
-    fn names_columns(&self, fields: &[Cow<str>]) -> bool {
-        let fields = fields.iter().map(|field| field.trim_start_matches('#'));
+    fn names_columns(&self, fields: &[impl AsRef<str>]) -> bool {
+        let fields = fields.iter().map(|field| field.as_ref().trim_start_matches('#'));
         self.header.as_ref().is_some_and(|header| fields.eq(&header.names))
     }
 
     /// Whether a row is the header again, as in files that were joined.
-    fn repeats_header(&self, record: &str, fields: &[Cow<str>]) -> bool {
-        self.names_columns(fields)
-            && self.header.as_ref().is_some_and(|header| header.is_quoted == record.contains('"'))
+    #[inline(always)]
+    fn repeats_header(&self, record: &str, fields: &[&str]) -> bool {
+        // Most rows differ from it in the last byte of their first field.
+        let last = |name: &str| name.as_bytes().last().copied().unwrap_or(b'#');
+        self.header.as_ref().is_some_and(|header| {
+            header.names.first().is_some_and(|name| last(name) == last(fields[0]))
+                && self.names_columns(fields)
+                && header.is_quoted == record.contains('"')
+        })
     }
 
     /// Among rows with tabs, `1 2` is an edge typed by hand. But where names have spaces,
@@ -100,24 +106,19 @@ impl Table {
             && !values::is_numeric(first)
             && sign(first).is_none()
     }
-}
 
-impl Grammar for Table {
-    fn parse(&self, record: &str, _: &mut Tally, sink: &mut Sink) -> Result<(), Fault> {
-        if self.comments && is_comment(record) && self.is_comment(record, sink) {
-            return Ok(());
-        }
-        let all = self.syntax.split(record)?;
-        let used = used(&all);
+    #[inline(always)]
+    fn parse_fields(&self, record: &str, all: &[&str], sink: &mut Sink) -> Result<(), Fault> {
+        let used = used(all);
         if used == 0 {
             return Ok(());
-        } else if self.repeats_header(record, &all) {
+        } else if self.repeats_header(record, all) {
             sink.note("header", || "lines that repeat the header are skipped".into());
             return Ok(());
-        } else if self.lacks_tabs(record, &all[0]) {
+        } else if self.lacks_tabs(record, all[0]) {
             return Err(Fault::row(format!("there is no tab in {}", shown(record))));
         }
-        let signed = sign(&all[0]).filter(|_| self.signed && !record.starts_with('"'));
+        let signed = sign(all[0]).filter(|_| self.signed && !record.starts_with('"'));
         let skipped = usize::from(signed.is_some());
         let (fields, roles) = (&all[skipped..], self.roles);
         let needed = roles.op.unwrap_or(0).max(roles.source).max(roles.target) + 1;
@@ -131,20 +132,20 @@ impl Grammar for Table {
         }
         let field = |column: Option<usize>| fields.get(column?).filter(|field| !field.is_empty());
         let op = match roles.op {
-            Some(column) => values::op(&fields[column], sink.context.options().op_words.as_ref())?,
+            Some(column) => values::op(fields[column], sink.context.options().op_words.as_ref())?,
             None => signed.unwrap_or(Op::Insert),
         };
         let comma = self.syntax.separator == Some(b';');
         let update = Update::new(
             op,
-            sink.id(&fields[roles.source], comma)?,
-            sink.id(&fields[roles.target], comma)?,
+            sink.id(fields[roles.source], comma)?,
+            sink.id(fields[roles.target], comma)?,
         );
-        let written = if self.attributes {
-            weight_attribute(record)
-        } else {
-            field(roles.weight).map(|text| &**text)
-        };
+        if roles.weight.is_none() && !self.attributes && sink.is_plain() {
+            return sink.edge(update, None, None);
+        }
+        let written =
+            if self.attributes { weight_attribute(record) } else { field(roles.weight).copied() };
         let weight = match written {
             Some(text) => Some(values::weight(text, comma, sink.keeps_weights())?),
             None => Roles::missing_weight(
@@ -154,6 +155,29 @@ impl Grammar for Table {
         };
         let time = field(roles.time).filter(|_| sink.context.request.times());
         sink.edge(update, weight, time.map(|text| values::time(text, comma)).transpose()?)
+    }
+}
+
+impl Grammar for Table {
+    fn parse(&self, record: &str, _: &mut Tally, sink: &mut Sink) -> Result<(), Fault> {
+        if self.comments && is_comment(record) && self.is_comment(record, sink) {
+            return Ok(());
+        }
+        let all = self.syntax.split(record)?;
+        self.parse_fields(
+            record,
+            &all.iter().map(|field| &**field).collect::<SmallVec<[_; 8]>>(),
+            sink,
+        )
+    }
+
+    fn parse_usual(&self, text: &str, sink: &mut Sink) -> (usize, u64) {
+        usual_records(
+            self.syntax,
+            text,
+            #[inline(always)]
+            |record, fields| self.parse_fields(record, fields, sink).is_ok(),
+        )
     }
 
     fn fast_rows(&self) -> Option<FastRows> {

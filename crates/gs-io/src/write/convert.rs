@@ -1,10 +1,10 @@
 //! A stream written again in another format.
 
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::io::{self, BufWriter};
 
-use gs_sketch::{Key, KeyMap, Op, Request, Roster, Seed, Vertices};
+use gs_sketch::{Interner, Numbering, Op, Request, Seed, VertexSet, Vertices, all_cores};
 
+use super::compress::{Compression, Compressor};
 use super::rows::{Row, Survey, writer};
 use crate::error::{Fault, Place};
 use crate::feed::read_in_order;
@@ -52,10 +52,17 @@ pub fn convert(input: &Input, mut file: AtomicFile, format: Format) -> Result<Co
     }
 
     let failed = |error: io::Error| Error::io(name.display(), &error);
-    let mut compressed =
-        BufWriter::with_capacity(1 << 16, Compressor::new(&name, &mut file).map_err(failed)?);
+    let extension = name.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+    if let Some(other @ ("xz" | "lz4" | "zip")) = extension.as_deref() {
+        let cause = format!("{other} is not written; end the name in .gz, .zst or .bz2");
+        return Err(failed(io::Error::new(io::ErrorKind::Unsupported, cause)));
+    }
+    let mut compressed = BufWriter::with_capacity(
+        1 << 16,
+        Compressor::new(Compression::of_name(&name), &mut file).map_err(failed)?,
+    );
     let mut rows = writer(format, &survey, for_terminal, &mut compressed).map_err(failed)?;
-    let roster = survey.vertices.roster();
+    let interner = survey.vertices.interner();
     if !Survey::declares_vertices(format) {
         for id in survey.vertices.unmentioned_ids() {
             let weight = survey.weights.then_some(1.0);
@@ -71,7 +78,7 @@ pub fn convert(input: &Input, mut file: AtomicFile, format: Format) -> Result<Co
     }
     read_in_order(input, request, Weights::AsWritten, |batch| {
         batch.updates().iter().enumerate().try_for_each(|(at, update)| {
-            let (source, target) = (roster.id(update.ends().0), roster.id(update.ends().1));
+            let (source, target) = (interner.id(update.ends().0), interner.id(update.ends().1));
             let unstated = (survey.weights && update.op() == Op::Insert).then_some(1.0);
             let weight = Some(batch.weight(at)).filter(|weight| !weight.is_nan()).or(unstated);
             rows.write(Row { op: update.op(), source, target, weight, time: batch.time(at) })
@@ -93,84 +100,25 @@ fn survey(
     request: Request,
     refuse: &dyn Fn(String) -> Error,
 ) -> Result<Survey, Error> {
-    let (roster, mut seen, mut keys) =
-        (Roster::new(request.seed()), KeyMap::default(), Vec::<Key>::new());
+    let (interner, mut seen) = (Interner::new(request.seed()), VertexSet::default());
+    let mut numbering = Numbering::default();
     let (mut updates, mut deletes, mut weights, mut first_time) = (0, false, false, None);
     read_in_order(input, request, Weights::AsWritten, |batch| {
-        roster.record(batch).map_err(|error| refuse(error.to_string()))?;
+        let numbered = interner.number(batch, &mut numbering);
+        seen.mention(numbered.map_err(|error| refuse(error.to_string()))?);
         updates += batch.count();
         for (at, update) in batch.updates().iter().enumerate() {
             deletes |= update.op() == Op::Delete;
             weights |= !batch.weight(at).is_nan();
             first_time = first_time.or(batch.time(at));
-            for key in [update.ends().0, update.ends().1] {
-                if seen.get(key.to_bits()).is_none() {
-                    seen.push(key.to_bits());
-                    keys.push(key);
-                }
-            }
         }
         Ok(())
     })?;
-    Ok(Survey { vertices: Vertices::new(keys, roster), updates, deletes, weights, first_time })
-}
-
-enum Compressor<W: Write> {
-    None(W),
-    Gzip(flate2::write::GzEncoder<W>),
-    Zstd(zstd::Encoder<'static, W>),
-    Bzip2(bzip2::write::BzEncoder<W>),
-}
-
-impl<W: Write> Compressor<W> {
-    fn new(name: &Path, out: W) -> io::Result<Self> {
-        let extension =
-            name.extension().map(|extension| extension.to_string_lossy().to_lowercase());
-        Ok(match extension.as_deref() {
-            Some("gz") => {
-                Self::Gzip(flate2::write::GzEncoder::new(out, flate2::Compression::default()))
-            }
-            Some("zst") => {
-                let mut encoder = zstd::Encoder::new(out, 0)?;
-                encoder.include_checksum(true)?;
-                Self::Zstd(encoder)
-            }
-            Some("bz2") => {
-                Self::Bzip2(bzip2::write::BzEncoder::new(out, bzip2::Compression::default()))
-            }
-            Some(other @ ("xz" | "lz4" | "zip")) => {
-                let cause = format!("{other} is not written; end the name in .gz, .zst or .bz2");
-                return Err(io::Error::new(io::ErrorKind::Unsupported, cause));
-            }
-            _ => Self::None(out),
-        })
-    }
-
-    fn writer(&mut self) -> &mut dyn Write {
-        match self {
-            Self::None(out) => out,
-            Self::Gzip(out) => out,
-            Self::Zstd(out) => out,
-            Self::Bzip2(out) => out,
-        }
-    }
-
-    fn finish(self) -> io::Result<()> {
-        match self {
-            Self::None(_) => Ok(()),
-            Self::Gzip(out) => out.finish().map(drop),
-            Self::Zstd(out) => out.finish().map(drop),
-            Self::Bzip2(out) => out.finish().map(drop),
-        }
-    }
-}
-
-impl<W: Write> Write for Compressor<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
-    }
+    Ok(Survey {
+        vertices: Vertices::of(seen.to_vec(), interner, all_cores()),
+        updates,
+        deletes,
+        weights,
+        first_time,
+    })
 }

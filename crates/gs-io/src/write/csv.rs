@@ -4,9 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use gs_sketch::VertexId;
+use wide::u8x16;
 
 use crate::error::printable;
-use crate::values::{is_formula, spells_whole_number};
+use crate::values::{is_formula, may_spell_number, spells_whole_number};
 
 /// Writes CSV a field at a time.
 ///
@@ -39,18 +40,26 @@ impl<W: Write> CsvWriter<W> {
     }
 
     pub(crate) fn with_separator(out: W, separator: u8, header: &[&str]) -> io::Result<Self> {
-        let mut writer = Self {
-            out,
-            separator,
-            header: header.iter().map(|&name| name.into()).collect(),
-            row_started: false,
-            for_terminal: false,
-        };
+        let mut writer = Self { separator, ..Self::below_header(out, header) };
         if !header.is_empty() {
             header.iter().try_for_each(|name| writer.value(name).map(drop))?;
             writer.end_row()?;
         }
         Ok(writer)
+    }
+
+    /// Goes on with a table whose header is written elsewhere.
+    pub(super) fn below_header(out: W, header: &[&str]) -> Self {
+        let header = header.iter().map(|&name| name.into()).collect();
+        Self { out, separator: b',', header, row_started: false, for_terminal: false }
+    }
+
+    #[inline]
+    fn start_field(&mut self) -> io::Result<()> {
+        match std::mem::replace(&mut self.row_started, true) {
+            true => self.out.write_all(&[self.separator]),
+            false => Ok(()),
+        }
     }
 
     /// Escapes control characters in names, which then no longer read back.
@@ -61,9 +70,7 @@ impl<W: Write> CsvWriter<W> {
 
     /// Writes a field that needs no quotes, such as a number.
     pub fn value(&mut self, value: impl Display) -> io::Result<&mut Self> {
-        if std::mem::replace(&mut self.row_started, true) {
-            self.out.write_all(&[self.separator])?;
-        }
+        self.start_field()?;
         write!(self.out, "{value}")?;
         Ok(self)
     }
@@ -96,6 +103,25 @@ impl<W: Write> CsvWriter<W> {
         self.value(format_args!("\"{}{}\"", &"''"[..apostrophes], name.replace('"', "\"\"")))
     }
 
+    /// Like [`id`](Self::id), for its UTF-8. Most need no second look.
+    #[inline]
+    pub(super) fn id_text(&mut self, text: &[u8]) -> io::Result<&mut Self> {
+        let is_plain = match text {
+            [b'-', b'1'..=b'9', digits @ ..] => {
+                digits.iter().fold(true, |all, byte| all & byte.is_ascii_digit())
+            }
+            [first, ..] if first.is_ascii_alphanumeric() => {
+                is_plain(text) && !may_spell_number(text)
+            }
+            _ => false,
+        };
+        if !is_plain || self.header.iter().any(|column| column.as_bytes() == text) {
+            return self.id(&VertexId::from(&*String::from_utf8_lossy(text)));
+        }
+        self.start_field()?;
+        self.out.write_all(text).map(|()| self)
+    }
+
     /// Ends the row.
     pub fn end_row(&mut self) -> io::Result<()> {
         self.row_started = false;
@@ -106,4 +132,21 @@ impl<W: Write> CsvWriter<W> {
     pub fn into_inner(self) -> W {
         self.out
     }
+}
+
+/// Whether `text` is printable ASCII without a space, a quote or a separator.
+#[inline]
+fn is_plain(text: &[u8]) -> bool {
+    const SPECIAL: [u8; 4] = *b",;|\"";
+    let Some(last) = text.last_chunk() else {
+        return text.iter().all(|byte| byte.is_ascii_graphic() && !SPECIAL.contains(byte));
+    };
+    text.as_chunks().0.iter().chain([last]).all(|&bytes| {
+        let bytes = u8x16::new(bytes);
+        let is_graphic = bytes.max(u8x16::splat(b'!')).min(u8x16::splat(b'~')).simd_eq(bytes);
+        SPECIAL
+            .iter()
+            .fold(is_graphic, |plain, &byte| plain & !bytes.simd_eq(u8x16::splat(byte)))
+            .all()
+    })
 }

@@ -4,11 +4,13 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array, Int8Array, Int64Array, RecordBatch, StringArray};
+use arrow_schema::DataType;
 use gs_sketch::VertexId;
 use parquet::arrow::ArrowWriter;
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 
+use super::arrow::id_type;
 use super::rows::{Row, RowWriter, Survey};
 
 const BATCH: usize = 1 << 14;
@@ -54,7 +56,7 @@ impl Columns {
     }
 }
 
-struct Table<W: Write + Send> {
+struct Updates<W: Write + Send> {
     writer: ArrowWriter<W>,
     columns: Columns,
     waiting: Vec<Row>,
@@ -64,23 +66,18 @@ pub(super) fn writer<'a>(
     survey: &Survey,
     out: impl Write + Send + 'a,
 ) -> io::Result<Box<dyn RowWriter + 'a>> {
-    let vertices = &survey.vertices;
-    let numbered_fit =
-        (0..vertices.numbered() as u32).all(|number| as_i64(&vertices.id(number)).is_some());
-    let declared_fit =
-        vertices.roster().declared().iter().all(|keys| keys.start.as_number().is_some());
     let columns = Columns {
-        integer_ids: numbered_fit && declared_fit,
+        integer_ids: id_type(&survey.vertices) == DataType::Int64,
         ops: survey.deletes,
         weights: survey.weights,
         times: survey.first_time.is_some(),
     };
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
     let writer = ArrowWriter::try_new(out, columns.batch(&[])?.schema(), Some(properties))?;
-    Ok(Box::new(Table { writer, columns, waiting: Vec::new() }))
+    Ok(Box::new(Updates { writer, columns, waiting: Vec::new() }))
 }
 
-impl<W: Write + Send> Table<W> {
+impl<W: Write + Send> Updates<W> {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.write(&self.columns.batch(&self.waiting)?)?;
         self.waiting.clear();
@@ -88,7 +85,7 @@ impl<W: Write + Send> Table<W> {
     }
 }
 
-impl<W: Write + Send> RowWriter for Table<W> {
+impl<W: Write + Send> RowWriter for Updates<W> {
     fn write(&mut self, row: Row) -> io::Result<()> {
         self.waiting.push(row);
         if self.waiting.len() == BATCH { self.flush() } else { Ok(()) }

@@ -43,7 +43,7 @@ impl Survey {
 
     /// From the least id to past the greatest, if all are small whole numbers.
     pub(super) fn span(&self) -> Option<Range<u64>> {
-        let declared = self.vertices.roster().declared().into_iter();
+        let declared = self.vertices.interner().declared().into_iter();
         let bounds = declared.flat_map(|keys| [keys.start, Key::from_bits(keys.end.to_bits() - 1)]);
         let keys = (0..self.vertices.numbered() as u32)
             .map(|number| self.vertices.key(number))

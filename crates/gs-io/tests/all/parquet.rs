@@ -98,3 +98,43 @@ fn an_unreadable_weight_matters_only_when_used() {
     assert_eq!(edges(&bytes), "+a b");
     assert_fails(&pipe(bytes, options()), weighted(), BadRow, "record 1: the weight");
 }
+
+#[test]
+fn dictionaries_plain_pages_and_parts_of_a_large_row_group_give_the_same_rows() {
+    let names =
+        |rows: usize, step: usize| (0..rows).map(move |row| format!("v{}", row * step % 5003));
+    let few = 9000;
+    let file = |columns: Vec<(&str, ArrayRef)>, properties: WriterProperties| {
+        let batch = RecordBatch::try_from_iter(columns).unwrap();
+        let mut writer =
+            ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties)).unwrap();
+        writer.write(&batch).unwrap();
+        writer.into_inner().unwrap()
+    };
+    let expected: Vec<_> =
+        names(few, 1).zip(names(few, 7)).map(|(u, v)| format!("+{u} {v}")).collect();
+    let column = |step| Arc::new(StringArray::from_iter_values(names(few, step))) as ArrayRef;
+    let properties = WriterProperties::builder;
+    for properties in [
+        properties(),
+        properties().set_dictionary_enabled(false),
+        properties().set_dictionary_page_size_limit(999),
+    ] {
+        assert!(
+            edges(file(vec![("src", column(1)), ("dst", column(7))], properties.build()))
+                == expected.join(", ")
+        );
+    }
+
+    let many = 3 << 20;
+    let numbers =
+        Int32Array::from_iter((0..many).map(|row| (row != many - 2).then_some(row % 1000)));
+    let columns = vec![("src", Arc::new(numbers.clone()) as ArrayRef), ("dst", Arc::new(numbers))];
+    let bytes = file(columns, properties().set_max_row_group_row_count(None).build());
+    let mut sketch = gs_sketch::IncidenceSketch::new(&Default::default());
+    let error = sketch.ingest(&pipe(&bytes, options()), 2).unwrap_err().to_string();
+    assert!(error.contains(&format!("record {}:", many - 1)), "{error}");
+    let mut sketch = gs_sketch::IncidenceSketch::new(&Default::default());
+    sketch.ingest(&pipe(&bytes, options().with_skip_bad_lines(true)), 2).unwrap();
+    assert_eq!(sketch.updates(), i64::from(many) - 1);
+}

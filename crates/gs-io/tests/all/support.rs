@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gs_io::{AtomicFile, Column, Error, ErrorKind, Format, Input, Observer, ReadOptions, Source};
-use gs_sketch::{Batch, Op, Question, Request, Roster, Seed, Stream, StreamError, VertexId};
+use gs_sketch::{Batch, Interner, Op, Question, Request, Seed, Stream, StreamError, VertexId};
 use parking_lot::Mutex;
 
 pub(crate) fn plain() -> Request {
@@ -70,15 +70,15 @@ impl Read {
 
 /// One pass, in order.
 pub(crate) fn pass(input: &Input, request: Request) -> Result<Read, StreamError> {
-    let (roster, mut batch) = (Roster::new(request.seed()), Batch::new(&request));
+    let (interner, mut batch) = (Interner::new(request.seed()), Batch::new(&request));
     let (mut reader, mut read) = (input.open(&request, 1)?.remove(0), Read::default());
     while reader.fill(batch.clear())? {
-        roster.record(&batch).unwrap();
+        interner.record(&batch).unwrap();
         let before = read.rows.len();
         read.questions
             .extend(batch.questions().iter().map(|(at, asked)| (before + at, asked.clone())));
         for (at, update) in batch.updates().iter().enumerate() {
-            let ends = [roster.id(update.ends().0), roster.id(update.ends().1)];
+            let ends = [interner.id(update.ends().0), interner.id(update.ends().1)];
             read.rows.push(Row {
                 op: update.op(),
                 ends,
@@ -87,7 +87,7 @@ pub(crate) fn pass(input: &Input, request: Request) -> Result<Read, StreamError>
             });
         }
     }
-    Ok(Read { declared: roster.declared_count(), ..read })
+    Ok(Read { declared: interner.declared_count(), ..read })
 }
 
 #[track_caller]

@@ -100,6 +100,33 @@ pub fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
+/// Asks for the first and last of so many `bytes` at each of `addresses`, to be read soon but not at
+/// once. The addresses are worked out first: a prefetch that misses the TLB holds up what follows,
+/// so only those in a tight loop overlap.
+#[doc(hidden)]
+#[inline(always)]
+pub fn prefetch_all<T>(bytes: usize, addresses: impl Iterator<Item = *const T>) {
+    let (mut gathered, mut len) = ([std::ptr::null(); 128], 0);
+    let ask = |gathered: &[*const T]| {
+        #[cfg(target_arch = "x86_64")]
+        for &address in gathered {
+            x86::prefetch_outer(address);
+            if bytes > size_of::<T>() {
+                x86::prefetch_outer(address.wrapping_byte_add(bytes - 1));
+            }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = (gathered, bytes);
+    };
+    for address in addresses {
+        (gathered[len], len) = (address, (len + 1) % gathered.len());
+        if len == 0 {
+            ask(&gathered);
+        }
+    }
+    ask(&gathered[..len]);
+}
+
 /// Brings all of `items` into cache, by reading a `word` of each line. Read in order, the lines
 /// arrive many at a time, where so many prefetches would be dropped.
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! What the AVX2 and AVX-512 back ends share.
 
-use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
 
 use super::{GROUP, Group, Places, reach};
 use crate::Index;
@@ -37,4 +37,11 @@ pub(super) unsafe fn scatter<I: Index>(
 pub(super) fn prefetch<T>(address: *const T) {
     // SAFETY: a prefetch reads nothing, and every x86-64 processor has the instruction.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+}
+
+/// Into the second-level cache, which has room for more requests under way.
+#[inline(always)]
+pub(super) fn prefetch_outer<T>(address: *const T) {
+    // SAFETY: as for `prefetch`.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
 }

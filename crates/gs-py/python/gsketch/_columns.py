@@ -42,18 +42,40 @@ def _as_numpy(column: Any) -> NDArray[Any]:
     return array
 
 
+def _as_text(column: Any) -> _native.Text | None:
+    """The column's own buffers, if they are Arrow's strings."""
+    library = type(column).__module__.partition(".")[0]
+    if library == "polars":
+        is_coded = str(column.dtype).startswith(("Categorical", "Enum"))
+        is_text = is_coded or str(column.dtype) == "String"
+        return _native.Text.of(column.cast(str)) if is_text else None
+    if library == "pyarrow" and "string" in str(column.type):
+        import pyarrow
+
+        return _native.Text.of(
+            column if hasattr(column, "chunks") else pyarrow.chunked_array([column])
+        )
+    return None
+
+
+def has_text(column: Any) -> bool:
+    """Whether the ids of a frame's column have a type of text, even where they spell numbers."""
+    is_typed = hasattr(column, "dtype") or hasattr(column, "type")
+    first: Any = next(iter(column), None) if is_typed else None
+    return isinstance(first.as_py() if hasattr(first, "as_py") else first, str)
+
+
 def ids(column: Any) -> object:
     """A column of vertices. Integers and Arrow strings are not copied."""
     if isinstance(column, list | tuple | range):
         return _native.Ids(column)
-    arrow = _as_arrow(column)
+    text = _as_text(column)
+    arrow = None if text else _as_arrow(column)
+    text = text or _as_text(arrow)
+    if text:
+        return text
     if arrow is not None and arrow.null_count:
         raise ValueError("an id is missing")
-    if arrow is not None and "string" in str(arrow.type) and len(arrow):
-        arrow = arrow.cast("large_string")
-        _, offsets, text = arrow.buffers()
-        offsets = np.frombuffer(offsets, np.int64)[arrow.offset : arrow.offset + len(arrow) + 1]
-        return offsets, np.frombuffer(text or b"", np.uint8)
     array = _as_numpy(column if arrow is None else arrow)
     if array.dtype.kind == "f":
         exact = np.abs(array) <= 2 ** (np.finfo(array.dtype).nmant + 1)
@@ -74,7 +96,7 @@ def ops(column: Any, words: str | None = None) -> NDArray[np.int8]:
         signs = np.array([known.get(word.lower(), 0) for word in distinct], np.int8)[places]
     else:
         signs = array
-    bad = np.abs(signs) != 1
+    bad = (signs != 1) & (signs != -1)
     if bad.any() or (array.dtype.kind == "b" and words is None):
         row = int(bad.argmax())
         raise ValueError(f"row {row}: the op {array[row]} is not 1 (insert) or -1 (delete)")

@@ -22,9 +22,10 @@ class Input:
     source: _native.Source
     nodes: NDArray[np.object_] | None = None
 
-    def restore(self, vertices: NDArray[Any]) -> NDArray[Any]:
-        """The user's own vertices for those of a result."""
-        return vertices if self.nodes is None else self.nodes[vertices]
+
+def restore(nodes: NDArray[np.object_] | None, vertices: NDArray[Any]) -> NDArray[Any]:
+    """The user's own vertices for those of a result."""
+    return vertices if nodes is None else nodes[vertices]
 
 
 def is_graph(data: object) -> bool:
@@ -50,7 +51,8 @@ def open_input(data: Any, options: Mapping[str, Any], weighted: bool) -> Input:
     ends = [_columns.ids(table[roles[end]]) for end in ("source", "target")]
     ops = _columns.ops(table[roles["op"]], options.get("ops")) if "op" in roles else None
     weights = _columns.weights(table[roles["weight"]]) if weighted and "weight" in roles else None
-    return Input(_native.Source.columns(ends, ops, weights, vertices))
+    has_text = any(_columns.has_text(table[roles[end]]) for end in ("source", "target"))
+    return Input(_native.Source.columns(ends, ops, weights, vertices, has_text))
 
 
 def _table(data: Any) -> Mapping[Hashable, Any]:
@@ -107,5 +109,5 @@ def _from_graph(graph: Any, weight: str | None) -> Input:
     edges = list(graph.edges(data=weight or "weight", default=1))
     ends = [np.fromiter((number[edge[end]] for edge in edges), np.int64) for end in (0, 1)]
     weights = _columns.weights([edge[2] for edge in edges]) if weight else None
-    source = _native.Source.columns(ends, None, weights, len(nodes))
+    source = _native.Source.columns(ends, None, weights, len(nodes), False)
     return Input(source, np.fromiter(nodes, object))

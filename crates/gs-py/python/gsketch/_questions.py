@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from . import _native
-from ._inputs import open_input
+from ._inputs import open_input, restore
 from ._options import Options, settings
 from ._results import Bipartition, Components, Connectivity, Count, Edges, Matching, MinCut, Report
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+_Sided = TypeVar("_Sided", Bipartition, MinCut)
 
 
 class _Answer:
@@ -32,18 +35,33 @@ class _Answer:
         chosen = settings(options)
         self.input = open_input(data, options, weighted)
         self.parts = _native.ask(question, self.input.source, chosen, size, epsilon or 0, weighted)
+        # A result keeps this, so it must not keep the input.
+        self.restore = partial(restore, self.input.nodes)
         self.report = Report(*self.parts["report"])
 
     def edges(self) -> Edges:
-        source, target, weight = self.parts["edges"]
-        return Edges(self.input.restore(source), self.input.restore(target), weight, self.report)
+        table, restore = self.parts["edges"], self.restore
+
+        def ends() -> dict[str, object]:
+            return dict(zip(("source", "target"), map(restore, table.arrays()), strict=True))
+
+        return Edges._of(self._table("edges"), ends, weight=table.weights(), report=self.report)
 
     def vertices(self, key: str) -> list[Hashable] | None:
-        return list(self.input.restore(self.parts[key]).tolist()) if key in self.parts else None
+        return list(self.restore(self.parts[key]).tolist()) if key in self.parts else None
 
-    def sides(self) -> dict[Hashable, int]:
-        vertices, sides = self.parts["sides"]
-        return dict(zip(self.input.restore(vertices).tolist(), sides.tolist(), strict=True))
+    def with_sides(self, result: type[_Sided], **fields: object) -> _Sided:
+        table, restore = self.parts["sides"], self.restore
+
+        def sides() -> dict[str, object]:
+            vertices, sides = table.arrays()
+            return {"sides": dict(zip(restore(vertices).tolist(), sides.tolist(), strict=True))}
+
+        return result._of(self._table("sides"), sides, report=self.report, **fields)
+
+    def _table(self, key: str) -> _native.Table | None:
+        """The native rows, unless their vertices only stand for the user's."""
+        return self.parts[key] if self.input.nodes is None else None
 
 
 def components(data: object, /, **options: Unpack[Options]) -> Components:
@@ -56,7 +74,9 @@ def bipartite(data: object, /, **options: Unpack[Options]) -> Bipartition:
     """Two sides that every edge joins, or an odd cycle, in one pass."""
     answer = _Answer("bipartite", data, options)
     cycle = answer.vertices("odd_cycle")
-    return Bipartition(answer.sides() if cycle is None else None, cycle, answer.report)
+    if cycle is None:
+        return answer.with_sides(Bipartition, odd_cycle=None)
+    return Bipartition(None, cycle, answer.report)
 
 
 def kconn(
@@ -68,7 +88,7 @@ def kconn(
     )
     cut = answer.vertices("separator")
     if "cut" in answer.parts:
-        ends = (answer.input.restore(end).tolist() for end in answer.parts["cut"])
+        ends = (answer.restore(end).tolist() for end in answer.parts["cut"])
         cut = list(zip(*ends, strict=True))
     connectivity = answer.parts["connectivity"]
     return Connectivity(connectivity >= k, connectivity, cut, answer.edges(), answer.report)
@@ -90,7 +110,7 @@ def mincut(
     """A minimum cut: exact, or with `epsilon` within a factor of 1 ± epsilon in one pass."""
     question = "min_cut" if epsilon is None else "approximate_min_cut"
     answer = _Answer(question, data, options, epsilon=epsilon, weighted=weighted)
-    return MinCut(answer.parts["value"], answer.parts["exact"], answer.sides(), answer.report)
+    return answer.with_sides(MinCut, value=answer.parts["value"], exact=answer.parts["exact"])
 
 
 def mst(

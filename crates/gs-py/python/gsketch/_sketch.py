@@ -87,7 +87,7 @@ class GraphSketch:
     def components(self) -> Components:
         """The components as of now, which later updates do not change."""
         with self._lock:
-            return Components(self._native.forest())
+            return Components(self._native.labels())
 
     def connected(self, u: SupportsIndex | str, v: SupportsIndex | str) -> bool:
         """Whether a path of live edges joins u and v. The forest is kept between calls."""
@@ -96,9 +96,13 @@ class GraphSketch:
 
     def diff(self, later: GraphSketch) -> Diff:
         """How many more copies of each edge `later` has."""
-        (sources, targets), changes, complete = (later - self)._native.as_difference()
-        edges = zip(sources.tolist(), targets.tolist(), strict=True)
-        return Diff(dict(zip(edges, changes, strict=True)), complete)
+        complete, table = (later - self)._native.as_difference()
+
+        def changes() -> dict[str, object]:
+            sources, targets, counts = (column.tolist() for column in table.arrays())
+            return {"changes": dict(zip(zip(sources, targets, strict=True), counts, strict=True))}
+
+        return Diff._of(table, changes, complete=complete)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .gsk file. If that fails, an older file stays whole."""

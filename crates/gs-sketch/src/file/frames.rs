@@ -11,14 +11,44 @@ use crate::Error;
 /// The first bytes of every `.gsk` file. A transfer in text mode would change them.
 pub const MAGIC: [u8; 8] = *b"\x89GSK\r\n\x1a\n";
 /// The version of the `.gsk` format that is written. Every earlier one is read too.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 const MAX_FRAME: usize = 1 << 20;
-const CUT_OFF: Error = Error::Damaged("the sketch is cut off");
+
+fn cut_off() -> Error {
+    Error::Damaged("the sketch is cut off")
+}
 
 /// Each checksum is seeded with the one before, so frames cannot be dropped or reordered.
 fn checksum(previous: u64, payload: &[u8]) -> u64 {
     ByteHasher::new(Seed::new(previous)).hash(payload)
+}
+
+/// The fields that a file is made of.
+pub(crate) trait Put {
+    /// Seven bits a byte, the lowest first (LEB128).
+    fn number(&mut self, number: u64);
+
+    fn signed(&mut self, number: i64) {
+        self.number((number << 1 ^ number >> 63) as u64);
+    }
+
+    fn words(&mut self, words: &[u64]);
+}
+
+impl Put for Vec<u8> {
+    #[inline]
+    fn number(&mut self, mut number: u64) {
+        while number >= 0x80 {
+            self.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.push(number as u8);
+    }
+
+    fn words(&mut self, words: &[u64]) {
+        words.iter().for_each(|word| self.extend(word.to_le_bytes()));
+    }
 }
 
 pub(crate) struct Encoder<W> {
@@ -35,37 +65,22 @@ impl<W: Write> Encoder<W> {
         Ok(Self { out, payload: Vec::new(), checksum: FORMAT_VERSION.into(), written: 12 })
     }
 
-    #[inline]
-    pub(crate) fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.payload.extend_from_slice(bytes);
+    /// Writes what `put` appends.
+    pub(crate) fn put(&mut self, put: impl FnOnce(&mut Vec<u8>)) -> io::Result<()> {
+        put(&mut self.payload);
         while self.payload.len() >= MAX_FRAME {
             self.frame(MAX_FRAME)?;
         }
         Ok(())
     }
 
-    #[inline]
-    pub(crate) fn word(&mut self, word: u64) -> io::Result<()> {
-        self.bytes(&word.to_le_bytes())
-    }
-
-    /// Seven bits a byte, the lowest first (LEB128).
-    #[inline]
-    pub(crate) fn number(&mut self, mut number: u64) -> io::Result<()> {
-        while number >= 0x80 {
-            self.payload.push(number as u8 | 0x80);
-            number >>= 7;
-        }
-        self.bytes(&[number as u8])
-    }
-
-    pub(crate) fn signed(&mut self, number: i64) -> io::Result<()> {
-        self.number((number << 1 ^ number >> 63) as u64)
+    pub(crate) fn number(&mut self, number: usize) -> io::Result<()> {
+        self.put(|out| out.number(number as u64))
     }
 
     pub(crate) fn string(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.number(bytes.len() as u64)?;
-        bytes.chunks(MAX_FRAME).try_for_each(|part| self.bytes(part))
+        self.number(bytes.len())?;
+        bytes.chunks(MAX_FRAME).try_for_each(|part| self.put(|out| out.extend_from_slice(part)))
     }
 
     fn frame(&mut self, len: usize) -> io::Result<()> {
@@ -93,13 +108,21 @@ pub(crate) struct Decoder<R> {
     payload: Vec<u8>,
     used: usize,
     checksum: u64,
+    pub(crate) version: u32,
+}
+
+impl From<Vec<u8>> for Decoder<io::Empty> {
+    /// Reads the fields of a string.
+    fn from(payload: Vec<u8>) -> Self {
+        Self { input: io::empty(), payload, used: 0, checksum: 0, version: FORMAT_VERSION }
+    }
 }
 
 fn read_array<const N: usize>(input: &mut impl Read) -> Result<[u8; N], Error> {
     let mut bytes = [0; N];
     match input.read_exact(&mut bytes) {
         Ok(()) => Ok(bytes),
-        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Err(CUT_OFF),
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Err(cut_off()),
         Err(error) => Err(Error::Read(error)),
     }
 }
@@ -110,14 +133,15 @@ impl<R: Read> Decoder<R> {
             return Err(Error::Damaged("this is not a sketch, or its first bytes are damaged"));
         }
         match u32::from_le_bytes(read_array(&mut input)?) {
-            FORMAT_VERSION => {
-                Ok(Self { input, payload: Vec::new(), used: 0, checksum: FORMAT_VERSION.into() })
+            version @ 1..=FORMAT_VERSION => {
+                Ok(Self { input, payload: Vec::new(), used: 0, checksum: version.into(), version })
             }
             0 => Err(Error::Damaged("the sketch's format version is damaged")),
             later => Err(Error::LaterVersion(later, FORMAT_VERSION)),
         }
     }
 
+    #[cold]
     fn frame(&mut self) -> Result<(), Error> {
         let len = u32::from_le_bytes(read_array(&mut self.input)?);
         if len as usize > MAX_FRAME {
@@ -134,11 +158,16 @@ impl<R: Read> Decoder<R> {
     }
 
     #[inline]
+    pub(crate) fn is_used_up(&self) -> bool {
+        self.used == self.payload.len()
+    }
+
+    #[inline]
     pub(crate) fn byte(&mut self) -> Result<u8, Error> {
-        if self.used == self.payload.len() {
+        if self.is_used_up() {
             self.frame()?;
         }
-        let byte = self.payload.get(self.used).ok_or(CUT_OFF)?;
+        let byte = self.payload.get(self.used).ok_or_else(cut_off)?;
         self.used += 1;
         Ok(*byte)
     }
@@ -177,13 +206,31 @@ impl<R: Read> Decoder<R> {
     }
 
     pub(crate) fn string(&mut self) -> Result<Vec<u8>, Error> {
-        // Collected through a `Result`, the vector grows with the bytes and not by the count.
-        (0..self.number()?).map(|_| self.byte()).collect()
+        let (len, mut bytes) = (self.number()?, Vec::new());
+        self.append(len, &mut bytes).map(|()| bytes)
+    }
+
+    /// Moves `len` bytes to `bytes`, which grows with them and not by the count.
+    #[inline]
+    pub(crate) fn append(&mut self, mut len: u64, bytes: &mut Vec<u8>) -> Result<(), Error> {
+        while len > 0 {
+            self.byte()?;
+            let rest = &self.payload[self.used - 1..];
+            let taken = len.min(rest.len() as u64);
+            bytes.extend_from_slice(&rest[..taken as usize]);
+            (self.used, len) = (self.used - 1 + taken as usize, len - taken);
+        }
+        Ok(())
+    }
+
+    /// A count, and so many words.
+    pub(crate) fn bitmap(&mut self) -> Result<Vec<u64>, Error> {
+        (0..self.number_up_to(1 << 26)?).map(|_| self.word()).collect()
     }
 
     /// Checks that the empty frame comes next, and then nothing.
     pub(crate) fn finish(mut self) -> Result<(), Error> {
-        let all_used = self.used == self.payload.len();
+        let all_used = self.is_used_up();
         self.frame()?;
         let more = self.input.take(1).read_to_end(&mut self.payload).map_err(Error::Read)?;
         if all_used && more == 0 && self.payload.is_empty() {

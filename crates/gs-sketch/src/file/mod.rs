@@ -1,14 +1,15 @@
 //! The `.gsk` file. docs/file-format.md gives it byte by byte.
 
-mod frames;
+mod edges;
+pub(crate) mod frames;
+mod rows;
 
 use std::io::{self, Read, Write};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::frames::{Decoder, Encoder};
-pub use self::frames::{FORMAT_VERSION, MAGIC};
-use crate::{Config, Error, IncidenceSketch, Key, SketchSet, VertexId, WeightClasses};
+use self::frames::{Decoder, Encoder, Put};
+use crate::{Config, Error, IncidenceSketch, Key, SketchSet, WeightClasses};
 
 /// With more columns than this in all its families, a header is taken to be damaged.
 const MAX_COLUMNS: usize = 1 << 20;
@@ -79,22 +80,17 @@ fn write(
     let mut out = Encoder::new(out)?;
     out.string(&bincode::serde::encode_to_vec(header, HEADER_ENCODING).map_err(io::Error::other)?)?;
 
-    let declared = sketch.roster().declared();
-    out.number(declared.len() as u64)?;
-    declared
-        .iter()
-        .flat_map(|keys| [keys.start, keys.end])
-        .try_for_each(|key| out.number(key.to_bits()))?;
-    let hashed = || sketch.rows().map(|row| row.key()).filter(|key| key.is_hashed());
-    out.number(hashed().count() as u64)?;
-    hashed().try_for_each(|key| out.string(sketch.roster().id(key).to_string().as_bytes()))?;
-
-    sketch.write_rows(&mut out)?;
+    let declared = sketch.interner().declared();
+    out.number(declared.len())?;
+    let bounds = declared.iter().flat_map(|keys| [keys.start, keys.end]);
+    out.put(|out| bounds.for_each(|key| out.number(key.to_bits())))?;
+    edges::write(sketch, &mut out)?;
+    rows::write(sketch.own_rows(), &mut out)?;
     if let Some(classes) = weights {
-        out.number(classes.iter().len() as u64)?;
+        out.number(classes.iter().len())?;
         for (weight, class) in classes.iter() {
-            out.word(weight.to_bits())?;
-            class.write_rows(&mut out)?;
+            out.put(|out| out.words(&[weight.to_bits()]))?;
+            rows::write(class.own_rows(), &mut out)?;
         }
     }
     out.string(attachment)?;
@@ -127,7 +123,7 @@ impl SketchSet {
     }
 
     /// Like [`read`](Self::read), into a sketch of the configuration that `adjust` makes of the
-    /// stored one. Only `exact_below` and the kernel can differ.
+    /// stored one. Only `exact_below`, the kernel and the threads can differ.
     ///
     /// # Errors
     /// As `read` does, and if `adjust` fails or changes anything else.
@@ -138,12 +134,13 @@ impl SketchSet {
         let mut input = Decoder::new(input)?;
         let header = Header::read(&mut input)?;
         let mut set = Self::new(&adjust(header.config())?, header.weight_epsilon)?;
-        let attachment = set.add_body(&header, input, 1)?;
-        set.set_attachment(attachment);
+        set.format_version = input.version;
+        let is_as_stored = set.incidence.config().exact_below() == header.config().exact_below();
+        set.attachment = set.add_body(&header, input, 1, is_as_stored)?;
         Ok(set)
     }
 
-    /// Adds `factor` times a stored sketch, without holding more of it than a vertex at a time.
+    /// Adds `factor` times a stored sketch, without holding more of it than its ids and a few megabytes.
     ///
     /// # Errors
     /// As [`read`](Self::read) does, after which this set holds a part of the other. If the two
@@ -151,8 +148,8 @@ impl SketchSet {
     pub fn add_stored(&mut self, input: impl Read, factor: i64) -> Result<(), Error> {
         let mut input = Decoder::new(input)?;
         let header = Header::read(&mut input)?;
-        self.add_body(&header, input, factor)?;
-        self.set_attachment(Vec::new());
+        self.add_body(&header, input, factor, false)?;
+        self.attachment.clear();
         Ok(())
     }
 
@@ -162,20 +159,23 @@ impl SketchSet {
         header: &Header,
         mut input: Decoder<impl Read>,
         factor: i64,
+        keeps_forms: bool,
     ) -> Result<Vec<u8>, Error> {
         self.check_addable(&header.config(), header.weight_epsilon)?;
-        let (sketch, classes) = self.parts_mut();
+        let (sketch, classes) = (&mut self.incidence, &mut self.weights);
         for _ in 0..input.number()? {
             let [start, end] =
                 [input.number_up_to(1 << 63)?, input.number_up_to(1 << 63)?].map(Key::from_bits);
-            sketch.roster().declare(start..end);
+            sketch.interner().declare(start..end);
         }
-        for _ in 0..input.number()? {
-            let name = String::from_utf8(input.string()?)
-                .map_err(|_| Error::Damaged("the sketch has a name that is not UTF-8"))?;
-            sketch.roster().enrol(&VertexId::from(name))?;
+        if input.version == 1 {
+            for _ in 0..input.number()? {
+                sketch.interner().intern(&edges::name(&input.string()?)?.into())?;
+            }
+        } else {
+            edges::add(sketch, &mut input, factor)?;
         }
-        sketch.add_rows(&mut input, factor)?;
+        rows::add(sketch, &mut input, factor, keeps_forms)?;
         sketch.set_updates(sketch.updates().wrapping_add(header.updates.wrapping_mul(factor)));
         if let Some(classes) = classes {
             for _ in 0..input.number()? {
@@ -183,7 +183,7 @@ impl SketchSet {
                     Some(f64::from_bits(input.word()?)).filter(|weight| weight.is_finite());
                 let weight =
                     weight.ok_or(Error::Damaged("the sketch has a weight that is not finite"))?;
-                classes.class_mut(weight)?.add_rows(&mut input, factor)?;
+                rows::add(classes.class_mut(weight)?, &mut input, factor, keeps_forms)?;
             }
         }
         let attachment = input.string()?;

@@ -1,10 +1,9 @@
 //! The sum of the sketches of a set of vertices.
 
-use gs_l0::Columns;
+use gs_l0::{ColumnFamily, Columns};
 
-use super::IncidenceSketch;
-use super::layer::Layer;
-use crate::width::Width;
+use super::cells::{Position, is_narrow};
+use super::rows::Rows;
 use crate::{Key, Outcome};
 
 /// Listed entries are gathered into batches of this size for the kernel.
@@ -52,21 +51,24 @@ impl CountedEdge {
 /// ```
 #[derive(Debug)]
 pub struct CutSketch<'a> {
-    narrow: Sum<'a, u32>,
-    wide: Sum<'a, u64>,
+    rows: &'a Rows,
+    family: usize,
+    narrow: Sum<'a, u64>,
+    wide: Sum<'a, [u64; 2]>,
 }
 
 #[derive(Debug)]
-struct Sum<'a, W: Width> {
-    layer: &'a Layer<W>,
-    family: usize,
-    cells: Columns<W::Edge>,
-    waiting: Vec<(W::Edge, i64)>,
+struct Sum<'a, P: Position> {
+    family: &'a ColumnFamily<P>,
+    cells: Columns<P>,
+    waiting: Vec<(P, i64)>,
 }
 
 impl<'a> CutSketch<'a> {
-    pub(crate) fn new(sketch: &'a IncidenceSketch, family: usize) -> Self {
-        Self { narrow: Sum::new(&sketch.narrow, family), wide: Sum::new(&sketch.wide, family) }
+    pub(crate) fn new(rows: &'a Rows, family: usize) -> Self {
+        let families = &rows.rules.families;
+        let (narrow, wide) = (Sum::new(&families.narrow[family]), Sum::new(&families.wide[family]));
+        Self { rows, family, narrow, wide }
     }
 
     /// Makes the set empty.
@@ -77,13 +79,28 @@ impl<'a> CutSketch<'a> {
 
     /// Adds vertices that are not yet in the set.
     pub fn add_vertices(&mut self, keys: impl IntoIterator<Item = Key>) {
-        self.add_scaled(keys.into_iter().map(|key| (key, 1)));
+        let rows = self.rows;
+        self.add_scaled(keys.into_iter().filter_map(|key| Some((rows.ids.number_of(key)?, 1))));
     }
 
-    fn add_scaled(&mut self, terms: impl Iterator<Item = (Key, i64)>) {
-        for (key, factor) in terms {
-            self.narrow.add_vertex(key, factor);
-            self.wide.add_vertex(key, factor);
+    /// Adds multiples of the vectors that have these numbers in the interner.
+    pub(crate) fn add_scaled(&mut self, terms: impl Iterator<Item = (u32, i64)>) {
+        let (rows, signed) = (self.rows, self.family < self.rows.rules.families.forests);
+        for (vector, factor) in
+            terms.filter_map(|(number, factor)| Some((rows.get(number)?, factor)))
+        {
+            if let Some(cells) = vector.cells() {
+                self.narrow.add_cells(cells.narrow.get(self.family), factor);
+                self.wide.add_cells(cells.wide.get(self.family), factor);
+            }
+            let owner = rows.ids.key(vector.owner);
+            vector.listed().for_each(|(neighbour, count)| {
+                let (key, count) = (rows.ids.key(neighbour), count.wrapping_mul(factor));
+                match is_narrow(owner, key) {
+                    true => self.narrow.push(owner, key, count, signed),
+                    false => self.wide.push(owner, key, count, signed),
+                }
+            });
         }
         self.narrow.flush();
         self.wide.flush();
@@ -132,7 +149,7 @@ impl<'a> CutSketch<'a> {
     }
 
     /// `unit` gives what one copy of an edge adds to the sum, or `None` if it cannot be there.
-    fn read_with(
+    pub(crate) fn read_with(
         &self,
         column: usize,
         unit: impl Fn(Key, Key) -> Option<i64>,
@@ -148,65 +165,30 @@ impl<'a> CutSketch<'a> {
     }
 }
 
-impl IncidenceSketch {
-    /// Some edges whose ends are on the same side; `Empty` certifies that there is none. `side`
-    /// must give a side to every vertex, and `None` for any other key. The result is `None` if the
-    /// sketch has no [double cover](crate::Config::with_double_cover).
-    ///
-    /// In the double cover, take the first copy of each vertex on one side and the second copy of
-    /// each on the other. Exactly the edges within a side leave that set. The cover's rows are kept
-    /// as their sum and difference: the signed incidence vector, and an unsigned one.
-    pub fn edges_within_sides(
-        &self,
-        side: impl Fn(Key) -> Option<bool>,
-    ) -> Option<Outcome<Vec<CountedEdge>>> {
-        let mut sum = CutSketch::new(
-            self,
-            self.config.double_cover().then_some(self.config.forests().into())?,
-        );
-        let sign = |key| side(key).map(|side| if side { 1 } else { -1 });
-        let vertices = self.vertices();
-        let keys = (0..vertices.numbered() as u32).map(|number| vertices.key(number));
-        sum.add_scaled(keys.filter_map(|key| Some((key, sign(key)?))));
-        let unit = |u, v| Some(sign(u)? + sign(v)?).filter(|&unit: &i64| unit != 0);
-        let mut outcomes =
-            (0..self.config.columns().into()).map(|column| sum.read_with(column, unit));
-        Some(outcomes.find(|outcome| *outcome != Outcome::Failed).unwrap_or(Outcome::Failed))
-    }
-}
-
-impl<'a, W: Width> Sum<'a, W> {
-    fn new(layer: &'a Layer<W>, family: usize) -> Self {
-        Self { layer, family, cells: Columns::default(), waiting: Vec::new() }
+impl<'a, P: Position> Sum<'a, P> {
+    fn new(family: &'a ColumnFamily<P>) -> Self {
+        Self { family, cells: Columns::default(), waiting: Vec::new() }
     }
 
-    fn add_vertex(&mut self, key: Key, factor: i64) {
-        let Some(parts) = self.layer.get(key) else { return };
-        if let Some(cells) = parts.cells.get(self.family) {
-            self.cells.add_scaled(cells, factor);
-        }
-        let signed = self.family < self.layer.rules.forests;
-        let entry = |(neighbour, count): (W, i64)| {
-            parts.owner.entry(neighbour, count.wrapping_mul(factor), signed)
-        };
-        parts.listed().for_each(|listed| self.waiting.push(entry(listed)));
-        if self.waiting.len() >= BATCH {
+    fn add_cells(&mut self, cells: Option<&Columns<P>>, factor: i64) -> bool {
+        cells.map(|cells| self.cells.add_scaled(cells, factor)).is_some()
+    }
+
+    fn add_words(&mut self, words: &[u64]) -> bool {
+        self.add_cells(self.family.columns_from_words(words).as_ref(), 1)
+    }
+
+    #[inline]
+    fn push(&mut self, owner: Key, neighbour: Key, count: i64, signed: bool) {
+        self.waiting.push(P::entry(owner.to_bits(), neighbour.to_bits(), count, signed));
+        if self.waiting.len() == BATCH {
             self.flush();
         }
     }
 
-    fn add_words(&mut self, words: &[u64]) -> bool {
-        let cells = self.layer.rules.families[self.family].columns_from_words(words);
-        cells.map(|cells| self.cells.add_scaled(&cells, 1)).is_some()
-    }
-
     fn flush(&mut self) {
         if !self.waiting.is_empty() {
-            self.layer.rules.families[self.family].update_all(
-                &mut self.cells,
-                &self.waiting,
-                |_, entry| entry,
-            );
+            self.family.update_all(&mut self.cells, &self.waiting, |_, entry| entry);
             self.waiting.clear();
         }
     }
@@ -216,19 +198,17 @@ impl<'a, W: Width> Sum<'a, W> {
         column: usize,
         unit: impl Fn(Key, Key) -> Option<i64>,
     ) -> Outcome<Vec<CountedEdge>> {
-        let unit = |edge| {
-            Some(W::ends(edge))
+        let unit = |edge: P| {
+            Some(edge.ends())
                 .filter(|(low, high)| low < high)
                 .and_then(|(low, high)| unit(low, high))
         };
-        self.layer.rules.families[self.family]
-            .read(&self.cells, column, |edge| unit(edge).is_some())
-            .map(|entries| {
-                let counted = entries.iter().filter_map(|entry| {
-                    let (low, high) = W::ends(entry.index());
-                    Some(CountedEdge::new(low, high, entry.value() / unit(entry.index())?))
-                });
-                counted.collect()
-            })
+        self.family.read(&self.cells, column, |edge| unit(edge).is_some()).map(|entries| {
+            let counted = entries.iter().filter_map(|entry| {
+                let (low, high) = entry.index().ends();
+                Some(CountedEdge::new(low, high, entry.value() / unit(entry.index())?))
+            });
+            counted.collect()
+        })
     }
 }

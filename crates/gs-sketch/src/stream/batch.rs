@@ -1,9 +1,10 @@
 //! A few thousand updates, with the names that they mention.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::vertex::Keyer;
-use crate::{Key, Request, VertexId};
+use crate::vertex::key::Keyer;
+use crate::{IdRef, Key, Request, VertexId};
 
 /// What an update does to an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,14 +53,20 @@ impl Update {
     }
 
     #[inline]
-    fn largest_key(&self) -> u64 {
+    pub(crate) fn largest_key(&self) -> u64 {
         self.source.max(self.target).to_bits()
     }
-}
 
-/// The largest key of `updates`, or 0.
-pub(crate) fn largest_key(updates: &[Update]) -> u64 {
-    updates.iter().map(Update::largest_key).max().unwrap_or(0)
+    #[inline(always)]
+    pub(crate) fn ends_mut(&mut self) -> [&mut Key; 2] {
+        [&mut self.source, &mut self.target]
+    }
+
+    /// The parts of an update whose ends are dense numbers.
+    #[inline(always)]
+    pub(crate) fn numbers(&self) -> (Op, u32, u32) {
+        (self.op, self.source.to_bits() as u32, self.target.to_bits() as u32)
+    }
 }
 
 /// What a live stream can ask between its updates.
@@ -80,9 +87,10 @@ pub struct Batch {
     largest_key: u64,
     /// Of the first updates; the others weigh 1.
     weights: Vec<f64>,
-    /// Each hashed key, and where its name ends in `text`.
-    names: Vec<(Key, usize)>,
-    text: String,
+    /// The key of each id that may need the table, and the id: a name is a range of `text`.
+    named: Vec<Key>,
+    ids: Vec<Result<IdRef<'static>, Range<usize>>>,
+    text: Vec<u8>,
     declared: Vec<Range<Key>>,
     discounted: usize,
     times: Vec<f64>,
@@ -97,8 +105,9 @@ impl Batch {
             updates: Vec::new(),
             largest_key: 0,
             weights: Vec::new(),
-            names: Vec::new(),
-            text: String::new(),
+            named: Vec::new(),
+            ids: Vec::new(),
+            text: Vec::new(),
             declared: Vec::new(),
             discounted: 0,
             times: Vec::new(),
@@ -111,7 +120,8 @@ impl Batch {
         self.updates.clear();
         self.largest_key = 0;
         self.weights.clear();
-        self.names.clear();
+        self.named.clear();
+        self.ids.clear();
         self.text.clear();
         self.declared.clear();
         self.discounted = 0;
@@ -123,12 +133,7 @@ impl Batch {
     /// The key of the vertex written as `token`; the batch keeps the name if the key is a hash.
     #[inline]
     pub fn key(&mut self, token: &str) -> Key {
-        let key = self.keyer.of_text(token);
-        if key.is_hashed() {
-            self.text.push_str(token);
-            self.names.push((key, self.text.len()));
-        }
-        key
+        self.key_of_ref(IdRef::of(token), Some(token))
     }
 
     /// The key of `id`; the batch keeps the name if the key is a hash.
@@ -137,8 +142,45 @@ impl Batch {
         id.own_key().unwrap_or_else(|name| self.key(name))
     }
 
+    /// Likewise for an id as it is stored. Its `text` spares writing out a number to hash it.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn key_of_ref(&mut self, id: IdRef, text: Option<&str>) -> Key {
+        let (key, id) = match id {
+            IdRef::Key(key) => return key,
+            IdRef::Integer(size, is_negative) if size >> 32 | u64::from(is_negative) == 0 => {
+                return Key::from(size as u32);
+            }
+            IdRef::Integer(size, is_negative) => {
+                // Whether a large number is its own key cannot be predicted, so each is hashed.
+                let hash = text.map_or_else(
+                    || id.with_text(|text| self.keyer.hash(text)),
+                    |text| self.keyer.hash(text.as_bytes()),
+                );
+                let is_own = (size >> 62 == 0) & !is_negative;
+                (
+                    select_unpredictable(is_own, Key::from_bits(size), hash),
+                    Ok(IdRef::Integer(size, is_negative)),
+                )
+            }
+            IdRef::Name(name) => {
+                self.text.extend_from_slice(name);
+                (self.keyer.hash(name), Err(self.text.len() - name.len()..self.text.len()))
+            }
+        };
+        self.named.push(key);
+        self.ids.push(id);
+        key
+    }
+
+    /// Appends a self-loop.
+    pub(crate) fn mention(&mut self, id: IdRef) {
+        let key = self.key_of_ref(id, None);
+        self.push(Update::new(Op::Insert, key, key));
+    }
+
     /// Appends an update of weight 1.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, update: Update) {
         self.largest_key = self.largest_key.max(update.largest_key());
         self.updates.push(update);
@@ -213,11 +255,14 @@ impl Batch {
         self.largest_key
     }
 
-    pub(crate) fn names(&self) -> impl Iterator<Item = (Key, &str)> {
-        let mut start = 0;
-        self.names
-            .iter()
-            .map(move |&(key, end)| (key, &self.text[std::mem::replace(&mut start, end)..end]))
+    pub(crate) fn named(&self) -> &[Key] {
+        &self.named
+    }
+
+    /// The id behind the key at this place of [`named`](Self::named).
+    #[inline(always)]
+    pub(crate) fn id(&self, at: usize) -> Option<IdRef<'_>> {
+        Some(self.ids.get(at)?.clone().unwrap_or_else(|name| IdRef::Name(&self.text[name])))
     }
 
     pub(crate) fn declared(&self) -> &[Range<Key>] {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cmp::{Ordering, Reverse};
 use std::fmt;
 
-use super::key::{Key, RIGHT_PREFIX, is_plain_number};
+use super::key::{Key, Keyer, RIGHT_PREFIX, is_plain_number, plain_number};
 
 /// A number of any size or sign, or a name.
 ///
@@ -24,6 +24,79 @@ pub struct VertexId(Repr);
 enum Repr {
     OwnKey(Key),
     Text(Box<str>),
+}
+
+/// An id as it is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[doc(hidden)]
+pub enum IdRef<'a> {
+    /// A whole number whose size fits 64 bits, and whether it is negative.
+    Integer(u64, bool),
+    /// The key of `right:` and a number, or a hash whose name is not known.
+    Key(Key),
+    /// The UTF-8 of any other id.
+    Name(&'a [u8]),
+}
+
+impl From<Key> for IdRef<'_> {
+    #[inline(always)]
+    fn from(key: Key) -> Self {
+        key.as_number().map_or(Self::Key(key), |number| Self::Integer(number, false))
+    }
+}
+
+impl<'a> IdRef<'a> {
+    /// The id that `token` spells.
+    #[inline(always)]
+    pub fn of(token: &'a str) -> Self {
+        let (text, is_negative) = (token.as_bytes(), token.starts_with('-'));
+        match plain_number(&text[usize::from(is_negative)..]) {
+            Some(size) if size >= u64::from(is_negative) => Self::Integer(size, is_negative),
+            _ => text
+                .strip_prefix(RIGHT_PREFIX.as_bytes())
+                .and_then(plain_number)
+                .and_then(Key::right)
+                .map_or(Self::Name(text), Self::Key),
+        }
+    }
+
+    /// What `look` makes of the text of the id.
+    #[inline(always)]
+    pub fn with_text<T>(self, look: impl FnOnce(&[u8]) -> T) -> T {
+        match self {
+            Self::Name(name) => look(name),
+            Self::Integer(size, is_negative) => {
+                let (mut digits, mut text) = (itoa::Buffer::new(), [b'-'; 21]);
+                let digits = digits.format(size).as_bytes();
+                text[1..][..digits.len()].copy_from_slice(digits);
+                look(&text[usize::from(!is_negative)..=digits.len()])
+            }
+            Self::Key(_) => look(self.to_id().to_string().as_bytes()),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn own_key(self) -> Option<Key> {
+        match self {
+            Self::Key(key) => Some(key),
+            Self::Integer(size, is_negative) => Key::number(size | u64::from(is_negative) << 63),
+            Self::Name(_) => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn key(self, keyer: &Keyer) -> Key {
+        self.own_key().unwrap_or_else(|| self.with_text(|text| keyer.hash(text)))
+    }
+
+    /// The id, on its own.
+    pub fn to_id(self) -> VertexId {
+        VertexId(match self.own_key() {
+            Some(key) if key.is_hashed() => Repr::Text(format!("#{:x}", key.to_bits()).into()),
+            Some(key) => Repr::OwnKey(key),
+            None => Repr::Text(self.with_text(|text| String::from_utf8_lossy(text).into())),
+        })
+    }
 }
 
 /// Compares as ids do. A longer plain number is a larger one.
@@ -53,8 +126,9 @@ impl VertexId {
         }
     }
 
-    pub(crate) fn from_own_key(key: Key) -> Self {
-        Self(Repr::OwnKey(key))
+    #[inline]
+    pub(crate) fn as_ref(&self) -> IdRef<'_> {
+        self.own_key().map_or_else(IdRef::of, IdRef::from)
     }
 
     /// The key if the id is its own, or else the text to hash.
@@ -72,10 +146,10 @@ impl VertexId {
                 key.as_number().map_or_else(|| Rank::Name(self.to_string().into()), Rank::Small)
             }
             Repr::Text(text) => match text.strip_prefix('-') {
-                Some(digits) if digits != "0" && is_plain_number(digits) => {
+                Some(digits) if digits != "0" && is_plain_number(digits.as_bytes()) => {
                     Rank::Negative(Reverse((digits.len(), digits)))
                 }
-                None if is_plain_number(text) => Rank::Large(text.len(), text),
+                None if is_plain_number(text.as_bytes()) => Rank::Large(text.len(), text),
                 _ => Rank::Name(Cow::Borrowed(text)),
             },
         }
@@ -118,7 +192,7 @@ impl fmt::Debug for VertexId {
 
 impl From<&str> for VertexId {
     fn from(text: &str) -> Self {
-        Self(Key::spelled(text).map_or_else(|| Repr::Text(text.into()), Repr::OwnKey))
+        Self(IdRef::of(text).own_key().map_or_else(|| Repr::Text(text.into()), Repr::OwnKey))
     }
 }
 

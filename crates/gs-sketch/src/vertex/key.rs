@@ -15,7 +15,7 @@ pub(crate) const RIGHT_PREFIX: &str = "right:";
 /// without a shared dictionary.
 ///
 /// Whole numbers below 2^62, and `right:` followed by one, are their own keys; any other id is
-/// hashed, and a [`Roster`](crate::Roster) keeps its name.
+/// hashed, and an [`Interner`](crate::Interner) keeps its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(u64);
 
@@ -67,16 +67,6 @@ impl Key {
     pub(crate) fn as_right(self) -> Option<u64> {
         (NUMBERS..HASHED).contains(&self.0).then(|| self.0 - NUMBERS)
     }
-
-    /// The key that `token` spells, if it needs no hashing.
-    #[inline]
-    pub(crate) fn spelled(token: &str) -> Option<Self> {
-        let parse = |digits: &str| is_plain_number(digits).then(|| digits.parse().ok()).flatten();
-        match token.strip_prefix(RIGHT_PREFIX) {
-            Some(digits) => Self::right(parse(digits)?),
-            None => Self::number(parse(token)?),
-        }
-    }
 }
 
 impl From<u32> for Key {
@@ -88,25 +78,53 @@ impl From<u32> for Key {
 
 /// Whether `text` is a whole number written the one usual way: `007` and `+7` are names.
 #[inline]
-pub(crate) fn is_plain_number(text: &str) -> bool {
-    match text.as_bytes() {
-        [b'0'] => true,
-        [b'1'..=b'9', rest @ ..] => rest.iter().all(u8::is_ascii_digit),
-        _ => false,
-    }
+pub(crate) fn is_plain_number(text: &[u8]) -> bool {
+    matches!(text, [b'0'] | [b'1'..=b'9', ..]) && text.iter().all(u8::is_ascii_digit)
 }
 
-/// Turns ids into keys.
+/// The value of such a number, if it fits 64 bits. They are read eight at a time.
+#[inline(always)]
+pub(crate) fn plain_number(text: &[u8]) -> Option<u64> {
+    const EACH: u64 = u64::MAX / 255;
+    if text.len() > 20 || !matches!(text, [b'0'] | [b'1'..=b'9', ..]) {
+        return None;
+    }
+    let eight = |word: u64| {
+        // Neighbouring digits join into pairs, the pairs into fours, and the fours into the value.
+        let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+        let are_digits = (word | word.wrapping_add(EACH * 0x76)) & (EACH * 0x80) == 0;
+        are_digits.then_some(fours.wrapping_mul(10_000 << 32 | 1) >> 32)
+    };
+    let four = |bytes: &[u8; 4]| u64::from(u32::from_le_bytes(*bytes));
+    let head = match (text.first_chunk(), text.first_chunk().zip(text.last_chunk())) {
+        (Some(&bytes), _) => u64::from_le_bytes(bytes),
+        (_, Some((first, last))) => four(first) | four(last) << (8 * (text.len() - 4)),
+        _ => text.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    let (zeros, (first, eights)) = (EACH * u64::from(b'0'), text.as_rchunks::<8>());
+    let mut value = eight((head ^ zeros).unbounded_shl(64 - 8 * first.len() as u32))?;
+    for &bytes in eights {
+        let more = eight(u64::from_le_bytes(bytes) ^ zeros)?;
+        value = value.checked_mul(100_000_000)?.checked_add(more)?;
+    }
+    Some(value)
+}
+
+/// Turns names into keys.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Keyer(ByteHasher);
+pub(crate) struct Keyer {
+    pub(crate) seed: Seed,
+    hasher: ByteHasher,
+}
 
 impl Keyer {
     pub(crate) fn new(seed: Seed) -> Self {
-        Self(ByteHasher::new(seed.derive("names")))
+        Self { seed, hasher: ByteHasher::new(seed.derive("names")) }
     }
 
     #[inline]
-    pub(crate) fn of_text(&self, token: &str) -> Key {
-        Key::spelled(token).unwrap_or_else(|| Key(self.0.hash(token.as_bytes()) | HASHED))
+    pub(crate) fn hash(&self, name: &[u8]) -> Key {
+        Key(self.hasher.hash(name) | HASHED)
     }
 }

@@ -1,18 +1,14 @@
-//! Vertices under three names: the user's [`VertexId`], the [`Key`] that sketches hash, and the
-//! dense number that [`Vertices`] gives an algorithm.
+//! A vertex is the user's [`VertexId`], the [`Key`] that sketches hash, the dense number that the
+//! [`Interner`] gives it as it is read, and its place among the [`Vertices`] in the order of the ids.
+//!
+//! The interner's number depends on the order of arrival, so it is never hashed, saved or compared.
 
-mod id;
-mod key;
-mod key_map;
-mod key_set;
-mod names;
-mod numbering;
-mod roster;
-
-pub use id::VertexId;
-pub use key::Key;
-pub(crate) use key::Keyer;
-pub use key_map::KeyMap;
-pub(crate) use key_set::KeySet;
-pub use numbering::Vertices;
-pub use roster::Roster;
+pub(crate) mod id;
+pub(crate) mod interner;
+pub(crate) mod key;
+mod order;
+pub(crate) mod set;
+mod shard;
+pub(crate) mod sparse;
+pub(crate) mod table;
+pub(crate) mod vertices;

@@ -127,7 +127,9 @@ impl Watch {
             let mut batch = Batch::new(&request);
             for mut reader in job.input.open(&request, 1)? {
                 while reader.fill(batch.clear())? {
-                    session.lock().take(&batch)?;
+                    let mut session = session.lock();
+                    session.has_text_ids = job.input.has_text_ids();
+                    session.take(&batch)?;
                 }
             }
             session.lock().end_of_input()
@@ -135,6 +137,7 @@ impl Watch {
         // What came before an error is saved too.
         let read = read_all();
         let mut session = session.lock();
+        session.has_text_ids = job.input.has_text_ids();
         let finished = session.finish(read.is_ok());
         read.and(finished)
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use gs_algos::{LiveComponents, Window};
 use gs_io::Observer;
-use gs_sketch::{Batch, IncidenceSketch, Question};
+use gs_sketch::{Batch, IncidenceSketch, Numbering, Question};
 
 use super::checkpoint::Saved;
 use super::plot::Timeline;
@@ -34,7 +34,10 @@ pub(super) struct Settings {
 }
 
 pub(super) struct Session {
+    /// Whether the input has its ids as strings, as the labels then do.
+    pub(super) has_text_ids: bool,
     graph: LiveComponents,
+    numbering: Numbering,
     window: Option<Window>,
     updates: i64,
     saved_updates: Option<i64>,
@@ -59,8 +62,10 @@ impl Session {
             updates: sketch.updates(),
             saved_updates: None,
             resume: Resume::new(history, settings.checkpoint.is_some(), settings.goes_on),
+            has_text_ids: false,
             graph: LiveComponents::from(sketch).with_threads(settings.threads),
             window: settings.window.map(|span| window.unwrap_or_else(|| Window::new(span))),
+            numbering: Numbering::default(),
             timeline: Timeline::default(),
             answers: String::new(),
             answered: false,
@@ -84,7 +89,8 @@ impl Session {
     }
 
     fn apply(&mut self, batch: &Batch) -> Result<()> {
-        self.graph.enrol(batch)?;
+        let mut ends = Vec::new();
+        self.graph.number(batch, &mut self.numbering, &mut ends)?;
         let mut questions = batch.questions().iter().peekable();
         for position in 0..=batch.updates().len() {
             while let Some((_, question)) = questions.next_if(|(before, _)| *before == position) {
@@ -94,9 +100,7 @@ impl Session {
             }
             let Some(&update) = batch.updates().get(position) else { break };
             if position % AHEAD == 0 {
-                self.graph.prepare_for(
-                    &batch.updates()[position..batch.updates().len().min(position + AHEAD)],
-                );
+                self.graph.prepare_for(&ends[position..ends.len().min(position + AHEAD)]);
             }
             let time = batch.time(position);
             if self.resume.step(update, time, self.updates, &*self.progress)? == Step::Skip {
@@ -104,9 +108,9 @@ impl Session {
             }
             match self.window.as_mut().zip(time) {
                 Some((window, time)) => window.apply(&mut self.graph, update, time),
-                None => self.graph.update_keys(
-                    update.ends().0,
-                    update.ends().1,
+                None => self.graph.update_interned(
+                    ends[position].0,
+                    ends[position].1,
                     update.op().delta() as i32,
                 ),
             }
@@ -183,7 +187,11 @@ impl Session {
             self.timeline.draw(path)?;
         }
         if let Some(path) = self.settings.labels.as_ref().filter(|_| went_well) {
-            output::pairs(Some(path), ["vertex", "component"], self.graph.forest()?.labels())?;
+            let forest = self.graph.forest()?;
+            let (table, rows) = output::labels(&forest);
+            let table =
+                table.with_threads(self.settings.threads).with_ids_as_text(self.has_text_ids);
+            output::write(Some(path), (table, rows), &self.progress)?;
         }
         Ok(())
     }
