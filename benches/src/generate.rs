@@ -14,11 +14,13 @@ use foldhash::HashSet;
 use gs_hash::{Mixer, Seed};
 use serde_json::{Value, json};
 
+use crate::links::Ids;
+
 #[derive(Args)]
 pub(crate) struct Generate {
     vertices: u32,
     inserts: usize,
-    /// GraphZeppelin's binary format, or `+ u v` lines if the name ends in .txt
+    /// GraphZeppelin's binary format, `+ u v` lines if the name ends in .txt, or UUIDs if in .csv
     file: PathBuf,
     /// Draw edges from a Kronecker graph with Graph500's parameters
     #[arg(long)]
@@ -71,16 +73,24 @@ impl Generate {
         let mixer = Mixer::new(Seed::new(2));
         let group = |vertex: u32| (mixer.mix(vertex.into()) % 310).min(31);
 
-        let is_text = file.extension().is_some_and(|extension| extension == "txt");
+        let extension = file.extension().and_then(|extension| extension.to_str());
         let partial = file.with_extension("partial");
         let mut out = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
-        out.write_all(if is_text { &[] } else { &[0; 12] })?;
+        out.write_all(match extension {
+            Some("txt") => b"",
+            Some("csv") => b"source,target,op\n",
+            _ => &[0; 12],
+        })?;
         let mut updates = 0u64;
         let mut write = |deletes: bool, (u, v): (u32, u32)| {
             updates += 1;
-            match is_text {
-                true => writeln!(out, "{} {u} {v}", if deletes { '-' } else { '+' }),
-                false => out.write_all(
+            match extension {
+                Some("txt") => writeln!(out, "{} {u} {v}", if deletes { '-' } else { '+' }),
+                Some("csv") => {
+                    let op = if deletes { -1 } else { 1 };
+                    writeln!(out, "{},{},{op}", Ids::Uuid.of(u), Ids::Uuid.of(v))
+                }
+                _ => out.write_all(
                     &(u128::from(v) << 40 | u128::from(u) << 8 | u128::from(deletes)).to_le_bytes()
                         [..9],
                 ),
@@ -99,7 +109,7 @@ impl Generate {
             }
         }
         doomed.into_iter().try_for_each(|(_, edge)| write(true, edge))?;
-        if !is_text {
+        if !matches!(extension, Some("txt" | "csv")) {
             out.rewind()?;
             out.write_all(&[&vertices.to_le_bytes()[..], &updates.to_le_bytes()].concat())?;
         }

@@ -4,6 +4,7 @@ mod baselines;
 mod errors;
 mod generate;
 mod library;
+mod links;
 mod shapes;
 mod stalls;
 
@@ -16,6 +17,8 @@ use clap::Parser;
 enum Command {
     /// Write a stream with deletes
     Generate(generate::Generate),
+    /// Write the change log of an identity graph
+    Links(links::Links),
     /// Count components with a hash set of the edges and union-find
     HashSet { file: PathBuf },
     /// Count components with one bit for each pair of vertices
@@ -33,6 +36,7 @@ enum Command {
 fn main() -> Result<()> {
     let answer = match Command::parse() {
         Command::Generate(generate) => generate.run()?,
+        Command::Links(links) => links.run()?,
         Command::HashSet { file } => baselines::hash_set(&file)?,
         Command::BitMatrix { file } => baselines::bit_matrix(&file)?,
         Command::ReadOnly { file } => baselines::read_only(&file)?,

@@ -57,7 +57,7 @@ pub(crate) fn check() -> Result<()> {
     run(tool("mypy")
         .arg("--cache-dir")
         .arg(target().join("mypy"))
-        .args(["python", "../../benches/fronts.py"]))?;
+        .args(["python", "../../benches"]))?;
     run(&mut cargo("build --locked --all-targets"))?;
     run(tool("pytest")
         .args(["-q", "-p", "no:cacheprovider"])

@@ -1,6 +1,5 @@
 //! One run of one case.
 
-use std::collections::HashMap;
 use std::io::Read;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -12,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use wait4::Wait4;
 
-use super::suites::{Case, STREAMS};
+use super::suites::{Case, LINKS, STREAMS};
 use crate::python;
 use crate::shell::{json, root, shown, target};
 
@@ -60,8 +59,6 @@ impl Measured {
 pub(super) struct Workshop {
     folder: PathBuf,
     peer: Option<PathBuf>,
-    /// Each stream's number of components, from the hash set.
-    truth: HashMap<&'static str, Value>,
 }
 
 fn built(program: &str) -> Command {
@@ -72,11 +69,7 @@ impl Workshop {
     pub(super) fn new(folder: PathBuf, peer: Option<PathBuf>) -> Result<Self> {
         fs::create_dir_all(&folder)?;
         fs::write(folder.join("ask.txt"), "?\n")?;
-        Ok(Self {
-            folder: folder.canonicalize()?,
-            peer: peer.map(fs::canonicalize).transpose()?,
-            truth: HashMap::new(),
-        })
+        Ok(Self { folder: folder.canonicalize()?, peer: peer.map(fs::canonicalize).transpose()? })
     }
 
     pub(super) fn can_run(&self, case: &Case) -> bool {
@@ -86,19 +79,23 @@ impl Workshop {
     /// The stream's file with this extension, made if need be and read into the page cache.
     fn file(&self, stream: &str, extension: &str) -> Result<PathBuf> {
         let path = self.folder.join(format!("{stream}.{extension}"));
-        if !path.exists() && extension == "parquet" {
-            json(
-                built("gsketch")
-                    .args(["convert", "--json", "--quiet", "-o"])
-                    .arg(&path)
-                    .arg(self.file(stream, "bin")?),
-            )?;
-        } else if !path.exists() {
-            let (_, recipe) = STREAMS
-                .iter()
-                .find(|known| known.0 == stream)
-                .context("there is no such stream")?;
-            json(built("gs-bench").arg("generate").args(recipe.split(' ')).arg(&path))?;
+        let recipe = |known: &[(&str, &'static str)]| {
+            known.iter().find(|known| known.0 == stream).map(|known| known.1.split(' '))
+        };
+        let make = |command: &str| json(self.command(stream, command)?.arg(&path));
+        match (extension, recipe(LINKS)) {
+            _ if path.exists() => {}
+            ("gsk", _) => _ = make("gsketch sketch STREAM.csv --json --quiet -o")?,
+            ("parquet", None) => _ = make("gsketch convert STREAM.bin --json --quiet -o")?,
+            ("parquet", Some(_)) => _ = make("python links.py parquet STREAM.csv -o")?,
+            (_, Some(recipe)) => {
+                let answer = json(built("gs-bench").arg("links").args(recipe).arg(&path))?;
+                fs::write(self.kept_answer(stream), answer.to_string())?;
+            }
+            (_, None) => {
+                let recipe = recipe(STREAMS).context("there is no such stream")?;
+                json(built("gs-bench").arg("generate").args(recipe).arg(&path))?;
+            }
         }
         io::copy(
             &mut io::BufReader::with_capacity(1 << 18, fs::File::open(&path)?),
@@ -111,50 +108,52 @@ impl Workshop {
         self.folder.join(format!("{stream}.answer"))
     }
 
-    /// The hash set's answer, which is kept beside the stream because it takes a while.
-    fn truth(&mut self, stream: &'static str) -> Result<Value> {
-        if !self.truth.contains_key(stream) {
-            let kept = self.kept_answer(stream);
-            if !kept.exists() {
-                fs::write(
-                    &kept,
-                    json(built("gs-bench").arg("hash-set").arg(self.file(stream, "bin")?))?
-                        .to_string(),
-                )?;
-            }
-            self.truth.insert(
-                stream,
-                serde_json::from_slice::<Value>(&fs::read(kept)?)?["components"].take(),
-            );
+    /// The generator's answer or the hash set's, which is kept beside the stream.
+    fn truth(&self, stream: &str) -> Result<Value> {
+        let kept = self.kept_answer(stream);
+        if !kept.exists() {
+            let answer = json(&mut self.command(stream, "gs-bench hash-set STREAM.bin")?)?;
+            fs::write(&kept, answer.to_string())?;
         }
-        Ok(self.truth[stream].clone())
+        Ok(serde_json::from_slice(&fs::read(kept)?)?)
     }
 
-    pub(super) fn measure(&mut self, case: &Case) -> Result<Measured> {
-        let mut words = case.command.split(' ');
+    fn command(&self, stream: &str, line: &str) -> Result<Command> {
+        let mut words = line.split(' ');
         let mut command = match (words.next(), &self.peer) {
             (Some("peer"), Some(peer)) => Command::new(peer),
             (Some("python"), _) => {
                 let mut python = python::tool("python");
-                python.arg(root().join("benches/fronts.py"));
+                python.arg(root().join("benches").join(words.next().unwrap_or_default()));
                 python
             }
             (program, _) => built(program.unwrap_or_default()),
         };
         for word in words {
-            match word.strip_prefix("STREAM.") {
-                Some(extension) => command.arg(self.file(case.stream, extension)?),
-                None => command.arg(word),
+            match word.split_once('.') {
+                Some(("STREAM", extension)) => command.arg(self.file(stream, extension)?),
+                Some((other, extension)) if LINKS.iter().any(|known| known.0 == other) => {
+                    command.arg(self.file(other, extension)?)
+                }
+                _ => command.arg(word),
             };
         }
-        let start = Instant::now();
-        let mut child = command.current_dir(&self.folder).stdout(Stdio::piped()).spawn()?;
-        let mut printed = String::new();
-        child.stdout.take().context("no pipe")?.read_to_string(&mut printed)?;
-        let ended = child.wait4()?;
-        let seconds = start.elapsed().as_secs_f64();
-        ensure!(ended.status.success(), "{} failed", shown(&command));
+        command.current_dir(&self.folder);
+        Ok(command)
+    }
 
+    pub(super) fn measure(&self, case: &Case) -> Result<Measured> {
+        let (mut seconds, mut peak, mut printed) = (0.0, 0, String::new());
+        for line in case.command.split(" && ") {
+            let mut command = self.command(case.stream, line)?;
+            let start = Instant::now();
+            let mut child = command.stdout(Stdio::piped()).spawn()?;
+            child.stdout.take().context("no pipe")?.read_to_string(&mut printed)?;
+            let ended = child.wait4()?;
+            seconds += start.elapsed().as_secs_f64();
+            peak = peak.max(ended.rusage.maxrss);
+            ensure!(ended.status.success(), "{} failed", shown(&command));
+        }
         let peer_count = printed
             .lines()
             .filter_map(|line| line.strip_prefix("Connected Components:"))
@@ -167,16 +166,14 @@ impl Workshop {
             fs::write(self.kept_answer(case.stream), answer.to_string())?;
         }
         for &(key, expected) in case.expected {
-            let expected = expected
-                .map_or_else(|| self.truth(case.stream), |text| Ok(serde_json::from_str(text)?))?;
-            ensure!(
-                answer[key] == expected,
-                "{}: {key} is {}, not {expected}",
-                shown(&command),
-                answer[key]
-            );
+            let expected = match expected {
+                Some(text) => serde_json::from_str(text)?,
+                None => self.truth(case.stream)?[key].take(),
+            };
+            let (found, command) = (&answer[key], &case.command);
+            ensure!(*found == expected, "{command}: {key} is {found}, not {expected}");
         }
-        let peak_mib = ended.rusage.maxrss as f64 / f64::from(1 << 20);
+        let peak_mib = peak as f64 / f64::from(1 << 20);
         Ok(Measured {
             stream: case.stream.into(),
             name: case.name.clone(),

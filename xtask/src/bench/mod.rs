@@ -57,7 +57,7 @@ impl Bench {
             .map_or(Ok(Vec::new()), |file| anyhow::Ok(serde_json::from_slice(&fs::read(file)?)?))?;
         run(&mut cargo("build --release --locked --package gs-cli --package gs-benches"))?;
         let home = target().join("bench");
-        let mut workshop =
+        let workshop =
             Workshop::new(self.streams.clone().unwrap_or(home.clone()), self.peer.clone())?;
 
         let chosen = SUITES
@@ -70,7 +70,10 @@ impl Bench {
                 .as_ref()
                 .is_none_or(|part| case.stream.contains(part) || case.name.contains(part))
         });
-        if cases.iter().any(|case| case.command.starts_with("python")) {
+        if cases
+            .iter()
+            .any(|case| case.command.starts_with("python") || case.stream.starts_with("links"))
+        {
             crate::python::install("release")?;
         }
         let mut results = Vec::new();

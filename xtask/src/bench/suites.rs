@@ -14,10 +14,21 @@ pub(super) const STREAMS: &[(&str, &str)] = &[
     ("dense-17-double", "131072 500000000"),
 ];
 
+/// Likewise for `gs-bench links`.
+pub(super) const LINKS: &[(&str, &str)] = &[
+    ("links-uuid", "uuid 5000000 10000000"),
+    ("links-email", "email 5000000 10000000"),
+    ("links-wide", "wide 5000000 10000000"),
+    ("links-small", "small 5000000 10000000"),
+    ("links-more", "uuid 5000000 100000 --after 10000000"),
+    ("links-tenfold", "wide 50000000 100000000"),
+];
+
 /// A name, and what makes its cases.
 pub(super) type Suite = (&'static str, fn() -> Vec<Case>);
 
 pub(super) const SUITES: &[Suite] = &[
+    ("links", links),
     ("main", main),
     ("variants", variants),
     ("growth", growth),
@@ -28,14 +39,15 @@ pub(super) const SUITES: &[Suite] = &[
     ("fronts", fronts),
 ];
 
-/// Keys of an answer, each with the JSON expected; `None` is the stream's number of components.
+/// Keys of an answer, each with the JSON expected; `None` is the stream's known answer.
 type Expected = &'static [(&'static str, Option<&'static str>)];
 const COMPONENTS: Expected = &[("components", None)];
 
 pub(super) struct Case {
     pub(super) stream: &'static str,
     pub(super) name: String,
-    /// `STREAM.bin`, `STREAM.txt` and `STREAM.parquet` stand for the stream's files.
+    /// `STREAM.bin` and the like stand for the stream's files, and `links-uuid.csv` for another's.
+    /// Commands joined by `&&` are timed as one.
     pub(super) command: String,
     pub(super) expected: Expected,
 }
@@ -64,6 +76,35 @@ fn peer(stream: &'static str) -> Case {
 
 fn hash_set(stream: &'static str) -> Case {
     case(stream, "hash set", "gs-bench hash-set STREAM.bin", COMPONENTS)
+}
+
+/// Every case writes its labels as Parquet.
+fn links() -> Vec<Case> {
+    let gsketch = |arguments: &str| format!("gsketch {arguments} --json --quiet --threads 2");
+    let label = |file: &str| gsketch(&format!("components {file} -o labels.parquet"));
+    let script = |files: &str| format!("python links.py script {files} -o labels.parquet");
+    let mut cases = Vec::new();
+    for stream in ["links-uuid", "links-email", "links-wide", "links-small"] {
+        for (format, file) in [("CSV", "STREAM.csv"), ("Parquet", "STREAM.parquet")] {
+            cases.push(case(stream, &format!("script, {format}"), &script(file), COMPONENTS));
+            cases.push(case(stream, &format!("gsketch, {format}"), &label(file), COMPONENTS));
+        }
+    }
+    let resave = gsketch("sketch links-uuid.gsk STREAM.csv -o saved.gsk");
+    let others = [
+        ("links-uuid", "Polars frame", "python links.py frame STREAM.parquet".into(), COMPONENTS),
+        ("links-uuid", "sketch", gsketch("sketch STREAM.csv -o saved.gsk"), &[("vertices", None)]),
+        ("links-uuid", "components of the sketch", label("STREAM.gsk"), COMPONENTS),
+        ("links-more", "script, both files", script("links-uuid.csv STREAM.csv"), COMPONENTS),
+        ("links-more", "saved again", format!("{resave} && {}", label("saved.gsk")), COMPONENTS),
+        ("links-tenfold", "gsketch, CSV", label("STREAM.csv"), COMPONENTS),
+        ("dense-13", "gsketch, CSV of UUIDs", label("STREAM.csv"), COMPONENTS),
+    ];
+    for (stream, name, command, expected) in others {
+        let last = cases.iter().rposition(|case| case.stream == stream);
+        cases.insert(last.map_or(cases.len(), |at| at + 1), case(stream, name, &command, expected));
+    }
+    cases
 }
 
 fn main() -> Vec<Case> {
@@ -287,8 +328,8 @@ fn errors() -> Vec<Case> {
 fn fronts() -> Vec<Case> {
     vec![
         components("dense-13", "gsketch", ""),
-        case("dense-13", "NumPy", "python numpy STREAM.bin", COMPONENTS),
-        case("dense-13", "Spark", "python spark STREAM.parquet", COMPONENTS),
-        case("dense-13", "Spark, group-by alone", "python group-by STREAM.parquet", &[]),
+        case("dense-13", "NumPy", "python fronts.py numpy STREAM.bin", COMPONENTS),
+        case("dense-13", "Spark", "python fronts.py spark STREAM.parquet", COMPONENTS),
+        case("dense-13", "Spark, group-by alone", "python fronts.py group-by STREAM.parquet", &[]),
     ]
 }
