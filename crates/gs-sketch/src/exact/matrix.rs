@@ -58,7 +58,7 @@ impl Matrix {
             let owned = *word & (EVEN << (owner % 2) ^ !below);
             // One of each two bits is owned, and those are moved together.
             let halves = (0..5).fold((owned | owned >> 1) & EVEN, |bits, step| {
-                (bits | bits >> (1 << step)) & u64::MAX / ((1 << (2 << step)) + 1)
+                (bits | bits >> (1 << step)) & (u64::MAX / ((1 << (2 << step)) + 1))
             }) << (32 * (at % 2));
             let ours = &mut self.words[place * width + at / 2];
             if *ours & halves == 0 {
