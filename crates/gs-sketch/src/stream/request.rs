@@ -42,7 +42,7 @@ impl Request {
         Self { times, ..self }
     }
 
-    /// Asks for updates as soon as they arrive, with the [`Question`]s among them.
+    /// Asks for updates as soon as they arrive, with the [questions](crate::Question) among them.
     pub fn with_live(self, live: bool) -> Self {
         Self { live, ..self }
     }
