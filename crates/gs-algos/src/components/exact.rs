@@ -6,6 +6,7 @@ use gs_hash::odd_inverse;
 use gs_sketch::{EdgeSet, IncidenceSketch, Vertices, deal_out, sort_in_parallel};
 use parking_lot::Mutex;
 
+use super::threads_for;
 use crate::Error;
 use crate::subgraph::Edge;
 
@@ -16,8 +17,6 @@ const SCATTER: u32 = 0x9e37_79b9;
 const STAGE: usize = 3;
 const SMALLEST_STAGE: usize = if cfg!(test) { 50 } else { 1 << 16 };
 const SHARES_OF_ROWS: usize = 64;
-/// With fewer vertices than this for each thread, a scan is not worth spreading.
-const VERTICES_PER_THREAD: usize = 1 << 10;
 
 /// Live edges between numbered vertices. One may come more than once.
 pub(crate) struct Exact<'a> {
@@ -77,7 +76,7 @@ impl<'a> Exact<'a> {
         Ok(Self {
             source: store.map_or(Source::Rows(sketch), Source::Store),
             vertices: vertices.clone(),
-            threads: threads.min(vertices.numbered() / VERTICES_PER_THREAD).max(1),
+            threads: threads_for(vertices.numbered(), threads),
         })
     }
 

@@ -116,3 +116,9 @@ fn boruvka(mut supernodes: Supernodes) -> Result<(), Error> {
     }
     Err(Error::Stalled)
 }
+
+/// How many of `threads` a scan or a round over so many vertices is worth.
+fn threads_for(vertices: usize, threads: usize) -> usize {
+    const VERTICES_PER_THREAD: usize = 1 << 10;
+    threads.min(vertices / VERTICES_PER_THREAD).max(1)
+}

@@ -2,11 +2,8 @@
 
 use gs_sketch::{IncidenceSketch, Key, Outcome, Vertices, in_parallel};
 
-use super::{Exact, Growing};
+use super::{Exact, Growing, threads_for};
 use crate::Error;
-
-/// With fewer vertices than this for each thread, a round is not worth spreading.
-const VERTICES_PER_THREAD: usize = 1024;
 
 /// The components found so far, and which of them may still have an edge to another.
 pub(crate) struct Supernodes<'a> {
@@ -76,7 +73,7 @@ impl<'a> Supernodes<'a> {
             supernodes.remove(largest);
         }
         let members: usize = supernodes.iter().map(|members| members.len()).sum();
-        let threads = self.threads.min(members / VERTICES_PER_THREAD).max(1);
+        let threads = threads_for(members, self.threads);
         let shares = supernodes.chunks(supernodes.len().div_ceil(threads).max(1));
         let mut all = Sampled::default();
         for sampled in in_parallel(shares, |share| self.sample_share(share, column)) {
