@@ -54,6 +54,15 @@ impl<I: Index> Cell<I> {
         self
     }
 
+    #[inline(always)]
+    pub(crate) fn with_sign_of(mut self, value: i64) -> Self {
+        let sign = (value >> 63) as u64;
+        for word in self.0.as_mut() {
+            *word = (*word ^ sign).wrapping_sub(sign);
+        }
+        self
+    }
+
     /// Adds `factor` times each of `theirs` to the cell at the same place in `ours`.
     pub(crate) fn add_all(ours: &mut [Self], theirs: &[Self], factor: i64) {
         let pairs = ours.iter_mut().zip(theirs);
@@ -79,13 +88,25 @@ impl Codec {
         }
     }
 
-    /// The word that places `index`, and the cell that holds it alone with the value 1.
+    /// The word that places `index`.
     #[inline(always)]
-    pub(crate) fn encode<I: Index>(&self, index: I) -> (u64, Cell<I>) {
-        let mixed = index.mixed(&self.mixer);
+    pub(crate) fn mix<I: Index>(&self, index: I) -> u64 {
+        index.mixed(&self.mixer)
+    }
+
+    /// The cell that holds `index`, which that word places, alone with the value 1.
+    #[inline(always)]
+    pub(crate) fn alone<I: Index>(&self, index: I, mixed: u64) -> Cell<I> {
         let (mut words, fingerprint) = index.encode(mixed, &self.fingerprint);
         words.as_mut()[I::CELL_WORDS - 1] = fingerprint >> COUNT_BITS << COUNT_BITS | 1;
-        (mixed, Cell(words))
+        Cell(words)
+    }
+
+    /// Both.
+    #[inline(always)]
+    pub(crate) fn encode<I: Index>(&self, index: I) -> (u64, Cell<I>) {
+        let mixed = self.mix(index);
+        (mixed, self.alone(index, mixed))
     }
 
     /// The one entry that accounts for the whole cell, among those that `accept` lets by.

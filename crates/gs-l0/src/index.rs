@@ -9,8 +9,8 @@ use gs_hash::{Fingerprint, Mixer};
 
 use crate::cell::COUNT_BITS;
 
-/// What positions of a vector can be: `u64` or `[u64; 2]`, in cells of 16 and 32 bytes.
-/// It is sealed.
+/// What positions of a vector can be: `u64`, `[u64; 2]` or `[u64; 3]`, in cells of 16, 32 and 48
+/// bytes. It is sealed.
 pub trait Index: Layout + Copy + Ord + Debug + Send + Sync + 'static {
     /// The 64-bit words in a cell.
     const CELL_WORDS: usize = size_of::<Self::Words>() / 8;
@@ -18,6 +18,7 @@ pub trait Index: Layout + Copy + Ord + Debug + Send + Sync + 'static {
 
 impl Index for u64 {}
 impl Index for [u64; 2] {}
+impl Index for [u64; 3] {}
 
 pub(crate) use sealed::Layout;
 
@@ -28,6 +29,8 @@ mod sealed {
     pub trait Layout: Sized {
         /// The words that hold the index, then one more for the fingerprint and the count.
         type Words: Copy + Default + Eq + Debug + Send + Sync + AsRef<[u64]> + AsMut<[u64]>;
+
+        const ZERO: Self;
 
         /// The word from which cells are chosen. It is one-to-one for `u64`.
         fn mixed(self, mixer: &Mixer) -> u64;
@@ -42,6 +45,8 @@ mod sealed {
 
 impl Layout for u64 {
     type Words = [u64; 2];
+
+    const ZERO: Self = 0;
 
     #[inline(always)]
     fn mixed(self, mixer: &Mixer) -> u64 {
@@ -64,11 +69,13 @@ impl Layout for u64 {
     }
 }
 
-/// A long index is cut into three pieces this short, so that no count can push a bit out.
+/// A long index is cut into pieces this short, so that no count can push a bit out.
 const PIECE_BITS: u32 = 64 - COUNT_BITS;
 
 impl Layout for [u64; 2] {
     type Words = [u64; 4];
+
+    const ZERO: Self = [0; 2];
 
     #[inline(always)]
     fn mixed(self, mixer: &Mixer) -> u64 {
@@ -95,5 +102,32 @@ impl Layout for [u64; 2] {
             first | second << PIECE_BITS,
             second >> COUNT_BITS | third << (2 * PIECE_BITS - 64),
         ]);
+    }
+}
+
+/// The first two words are cut as a pair is, and the third in halves.
+impl Layout for [u64; 3] {
+    type Words = [u64; 6];
+
+    const ZERO: Self = [0; 3];
+
+    #[inline(always)]
+    fn mixed(self, mixer: &Mixer) -> u64 {
+        mixer.mix([self[0], self[1]].mixed(mixer) ^ self[2])
+    }
+
+    #[inline(always)]
+    fn encode(self, mixed: u64, fingerprint: &Fingerprint) -> ([u64; 6], u64) {
+        let [low, middle, high] = self;
+        let ([first, second, third, _], hash) =
+            [low, middle].encode(mixed ^ high.rotate_left(32), fingerprint);
+        ([first, second, third, high & 0xffff_ffff, high >> 32, 0], hash)
+    }
+
+    #[inline]
+    fn candidates(words: [u64; 6], lost: u32, mixer: &Mixer, mut visit: impl FnMut(Self)) {
+        <[u64; 2]>::candidates([words[0], words[1], words[2], 0], lost, mixer, |[low, middle]| {
+            visit([low, middle, words[3] | words[4] << 32])
+        });
     }
 }

@@ -63,14 +63,44 @@ impl<I: Index> SparseRecovery<I> {
                 if f64::from(next.0) * next.1 < f64::from(best.0) * best.1 { next } else { best }
             },
         );
+        Ok(Self::of_shape(seed, rows as usize, table_size(width)?))
+    }
+
+    fn of_shape(seed: Seed, rows: usize, width: u32) -> Self {
         let row_seed = seed.derive("rows");
-        Ok(Self {
+        Self {
             seed,
             codec: Codec::new(seed),
-            rows: (0..rows).map(|row| MultiplyShift::new(row_seed.nth(row.into()))).collect(),
-            width: table_size(width)?,
+            rows: (0..rows as u64).map(|row| MultiplyShift::new(row_seed.nth(row))).collect(),
+            width,
             cells: Vec::new(),
-        })
+        }
+    }
+
+    /// The summary of the zero vector in a table of this [`shape`](Self::shape), if one can have it.
+    pub fn with_shape(seed: Seed, (rows, width): (usize, u32)) -> Option<Self> {
+        let is_possible = (3..3 + PEELING_THRESHOLDS.len()).contains(&rows) && width > 0;
+        is_possible.then(|| Self::of_shape(seed, rows, width))
+    }
+
+    /// The words of each cell, row by row, or nothing before the first update.
+    pub fn words(&self) -> impl ExactSizeIterator<Item = &[u64]> {
+        self.cells.iter().map(|cell| cell.0.as_ref())
+    }
+
+    /// Adds `factor` times the table that has these [`words`](Self::words), and returns whether they
+    /// are as many as its own. That it has the same seed is for the caller to know.
+    pub fn add_words(&mut self, words: &[u64], factor: i64) -> bool {
+        if size_of_val(words) != self.size_in_bytes() {
+            return false;
+        }
+        self.allocate();
+        for (ours, words) in self.cells.iter_mut().zip(words.chunks_exact(I::CELL_WORDS)) {
+            let mut theirs = Cell::<I>::default();
+            theirs.0.as_mut().copy_from_slice(words);
+            ours.add(&theirs.times(factor));
+        }
+        true
     }
 
     /// Adds `delta` to the entry at `index`.
@@ -184,7 +214,8 @@ impl<I: Index> SparseRecovery<I> {
         self.cells.resize(self.rows.len() * self.width as usize, Cell::default());
     }
 
-    pub(crate) fn shape(&self) -> (usize, u32) {
+    /// The rows, and the cells in each.
+    pub fn shape(&self) -> (usize, u32) {
         (self.rows.len(), self.width)
     }
 }

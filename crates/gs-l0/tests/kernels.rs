@@ -20,6 +20,12 @@ fn reference(seed: Seed, columns: usize, updates: &[(Vec<u64>, i64)]) -> Vec<u64
                 let pieces = (0..3).map(|piece| ((index >> (43 * piece)) % (1 << 43)) as u64);
                 (pieces.collect(), fingerprint.hash(mixed ^ high))
             }
+            [low, middle, high] => {
+                let index = u128::from(middle) << 64 | u128::from(low);
+                let pieces = (0..3).map(|piece| ((index >> (43 * piece)) % (1 << 43)) as u64);
+                let hash = fingerprint.hash(mixed ^ middle ^ high.rotate_left(32));
+                (pieces.chain([high % (1 << 32), high >> 32]).collect(), hash)
+            }
             _ => unreachable!(),
         };
         term.push(hash / (1 << 21) * (1 << 21) + 1);
@@ -62,15 +68,18 @@ fn assert_kernels_agree<I: Index>(
 
 #[test]
 fn kernels_agree_at_every_lane_and_chunk_boundary() {
-    for columns in [1, 2, 7, 8, 9, 16, 21] {
+    let shapes = [1, 2, 7, 8, 9, 16, 21, 212, 213, 425, 426].map(|it| [(it, 2), (it, 5)]);
+    for (columns, deltas) in shapes.into_iter().flatten() {
         for count in [0, 1, 2, 3, 7, 8, 9, 15, 16, 17, 63, 64, 65, 127, 129, 1000] {
             let words = || Seed::new(count as u64).stream().take(count);
-            let delta = |word: u64| [1, -1, 65_536, i64::MIN + 3][word as usize % 4];
+            let delta = |word: u64| [1, -1, 0, 65_536, i64::MIN + 3][word as usize % deltas];
             let narrow: Vec<_> = words().map(|word| (word, delta(word))).collect();
             assert_kernels_agree(columns, &narrow, |index| vec![index]);
             let wide: Vec<_> =
                 words().map(|word| ([word, word.rotate_left(9)], delta(word))).collect();
             assert_kernels_agree(columns, &wide, |index| index.to_vec());
+            let widest: Vec<_> = words().map(|word| ([!word, 5, word], delta(word))).collect();
+            assert_kernels_agree(columns, &widest, |index| index.to_vec());
         }
     }
 }
@@ -94,6 +103,8 @@ fn kernels_agree_on_the_deepest_rows() {
     let deep: Vec<_> = near_zero.map(|word| (mixer.unmix(word), 1)).collect();
     assert!(deep.iter().any(|&(index, _)| placer.hash(mixer.mix(index)) < 2));
     assert_kernels_agree(8, &deep, |index| vec![index]);
+    let deepest = deep.iter().copied().min_by_key(|entry| placer.hash(mixer.mix(entry.0)));
+    assert_kernels_agree(425, deepest.as_slice(), |index| vec![index]);
 }
 
 #[test]

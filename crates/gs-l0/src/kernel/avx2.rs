@@ -1,11 +1,11 @@
-//! The AVX2 back end: eight columns of one entry in each register.
+//! The AVX2 back end: one column of sixteen entries at a time.
 
 use std::arch::x86_64::*;
 
-use super::{Backend, CHUNK, Group, Mixed, Places, x86};
+use super::{Backend, CHUNK, GROUP, Group, Mixed, Portable, STEP, x86};
 use crate::Index;
 use crate::cell::Cell;
-use crate::columns::{Columns, HEAD_ROWS};
+use crate::columns::{ColumnFamily, Columns, HEAD_ROWS};
 
 /// Proof that the processor has AVX2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,68 +29,121 @@ fn enabled(work: impl FnOnce()) {
 }
 
 impl Backend for Avx2 {
+    type Scratch = Scratch;
+
+    #[inline(always)]
+    fn scratch() -> Scratch {
+        Scratch { entries: bytemuck::Zeroable::zeroed(), places: [[0; CHUNK]; GROUP] }
+    }
+
     #[inline(always)]
     fn add<I: Index>(
         self,
-        group: &Group,
+        groups: &[Group],
         mixed: &Mixed,
         terms: &[Cell<I>],
-        places: &mut [Places; CHUNK],
+        Scratch { entries, places }: &mut Scratch,
         columns: &mut Columns<I>,
     ) {
+        if groups[0].stride > WIDEST_ROW {
+            return Portable.add(groups, mixed, terms, &mut (), columns);
+        }
+        let entries = &mut entries[..terms.len().div_ceil(STEP)];
         // SAFETY: `self` exists, so `detect` found AVX2.
-        let largest =
-            unsafe { place(group, mixed, &mut places[..terms.len().next_multiple_of(2)]) };
-        // SAFETY: `place` gives each term whole rows plus a column's offset, and their maximum.
-        unsafe { x86::scatter(group, terms, places, largest, columns) }
+        unsafe { prepare(mixed, entries) };
+        for group in groups {
+            // SAFETY: likewise.
+            let deepest = unsafe { place(group, entries, places) };
+            let (first, size) = (group.columns[0] as usize, size_of::<Cell<I>>());
+            let place = |at: usize, lane: usize| {
+                first + lane * size + UNIT * usize::from(places[lane][at % CHUNK])
+            };
+            let largest = (first + UNIT * usize::from(deepest)) as u32;
+            // SAFETY: `place` gives each term whole rows, and their maximum. A lane in use is a column.
+            unsafe { x86::scatter(group, terms, place, largest, columns) }
+        }
     }
 }
 
-/// Fills `places`, which are of even length, and returns the largest.
+/// Where a row starts is kept in 16 bits, in units of so many bytes, by which an address can be scaled.
+const UNIT: usize = 8;
+const WIDEST_ROW: u32 = (UNIT * u16::MAX as usize / ColumnFamily::<u64>::MAX_ROWS) as u32;
+
+/// Eight entries: in two registers each their high halves, their low halves and the products of
+/// those, and then both halves in 32-bit lanes.
+type Eight = [__m256i; 8];
+
+pub(super) struct Scratch {
+    entries: [[Eight; 2]; CHUNK / STEP],
+    /// For each column of a group, where each entry's row starts.
+    places: [[u16; CHUNK]; GROUP],
+}
+
+/// The low (`0x88`) or high (`0xdd`) halves of eight words, in the order 0, 1, 4, 5, 2, 3, 6, 7.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn place(group: &Group, mixed: &Mixed, places: &mut [Places]) -> u32 {
-    // Even lanes go to one register and odd lanes to another, so that a blend interleaves them.
-    let [a, b, c]: [[__m256i; 2]; 3] = group
-        .coefficients
-        .map(|lanes| bytemuck::cast([0, 2, 4, 6, 1, 3, 5, 7].map(|lane| lanes[lane])));
-    let columns: __m256i = bytemuck::cast(group.columns);
-    let splat = |value: u32| _mm256_set1_epi32(value as i32);
-    let mut largest = _mm256_setzero_si256();
-    for ((&high, &low), places) in mixed.high.iter().zip(&mixed.low).zip(places) {
-        let (high, low) = (_mm256_set1_epi64x(high as i64), _mm256_set1_epi64x(low as i64));
-        let sums = |half: usize| {
-            let product = multiply(_mm256_add_epi64(a[half], high), _mm256_add_epi64(b[half], low));
-            _mm256_add_epi64(product, c[half])
-        };
-        let hash = _mm256_blend_epi32::<0b1010_1010>(_mm256_srli_epi64::<32>(sums(0)), sums(1));
+fn halves<const WHICH: i32>(x: __m256i, y: __m256i) -> __m256i {
+    _mm256_castps_si256(_mm256_shuffle_ps::<WHICH>(_mm256_castsi256_ps(x), _mm256_castsi256_ps(y)))
+}
 
+/// Works out what all columns share.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn prepare(mixed: &Mixed, entries: &mut [[Eight; 2]]) {
+    let words = mixed.high.as_chunks::<8>().0.iter().zip(mixed.low.as_chunks::<8>().0);
+    for ((&high, &low), eight) in words.zip(entries.as_flattened_mut()) {
+        let [h0, h1, l0, l1]: [__m256i; 4] = bytemuck::cast([high, low]);
+        let (p0, p1) = (_mm256_mul_epu32(h0, l0), _mm256_mul_epu32(h1, l1));
+        *eight = [h0, h1, l0, l1, p0, p1, halves::<0x88>(h0, h1), halves::<0x88>(l0, l1)];
+    }
+}
+
+/// Fills `places`, and returns the largest.
+///
+/// AVX2 has no product of 64 bits, so (a + high)(b + low) + c is multiplied out. The top halves of a
+/// and b then need only products of 32 bits, and ab + c is a constant.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn place(group: &Group, entries: &[[Eight; 2]], places: &mut [[u16; CHUNK]; GROUP]) -> u16 {
+    let short = |value: u32| _mm256_set1_epi16(value as i16);
+    let (stride, mut largest) = (short(group.stride / UNIT as u32), _mm256_setzero_si256());
+    for (placer, places) in group.placers.iter().zip(places).take(group.width) {
+        let [a, b, c] = placer.coefficients();
+        let constant = _mm256_set1_epi64x(a.wrapping_mul(b).wrapping_add(c) as i64);
+        let (a_top, b_top) =
+            (_mm256_set1_epi32((a >> 32) as i32), _mm256_set1_epi32((b >> 32) as i32));
+        let (a, b) = (_mm256_set1_epi32(a as i32), _mm256_set1_epi32(b as i32));
+        let sum = |high, low, product| {
+            let crossed = _mm256_add_epi64(_mm256_mul_epu32(a, low), _mm256_mul_epu32(b, high));
+            _mm256_add_epi64(crossed, _mm256_add_epi64(product, constant))
+        };
+        let hash = |&[h0, h1, l0, l1, p0, p1, high, low]: &Eight| {
+            let top =
+                _mm256_add_epi32(_mm256_mullo_epi32(a_top, low), _mm256_mullo_epi32(b_top, high));
+            _mm256_add_epi32(top, halves::<0xdd>(sum(h0, l0, p0), sum(h1, l1, p1)))
+        };
         // There is no count of leading zeros, but a float's exponent tells it. Clearing the bit
         // below the highest keeps the conversion from rounding up. Zero has the exponent 0.
-        let rounded_down = _mm256_andnot_si256(_mm256_srli_epi32::<1>(hash), hash);
-        let exponent =
-            _mm256_srli_epi32::<23>(_mm256_castps_si256(_mm256_cvtepi32_ps(rounded_down)));
-        let zeros = _mm256_min_epi32(_mm256_sub_epi32(splat(127 + 31), exponent), splat(32));
-        let deep = _mm256_add_epi32(_mm256_add_epi32(zeros, zeros), splat(HEAD_ROWS - 4));
-        let deep = _mm256_or_si256(deep, _mm256_and_si256(hash, splat(1)));
-        let below_head = _mm256_cmpgt_epi32(zeros, splat(1));
-        let row =
-            _mm256_blendv_epi8(_mm256_and_si256(hash, splat(HEAD_ROWS - 1)), deep, below_head);
-
-        let place = _mm256_add_epi32(_mm256_mullo_epi32(row, splat(group.stride)), columns);
-        largest = _mm256_max_epu32(largest, place);
-        *places = bytemuck::cast(place);
+        let exponent = |hash| {
+            let rounded_down = _mm256_andnot_si256(_mm256_srli_epi32::<1>(hash), hash);
+            _mm256_srli_epi32::<23>(_mm256_castps_si256(_mm256_cvtepi32_ps(rounded_down)))
+        };
+        let in_head = |hash| _mm256_and_si256(hash, _mm256_set1_epi32(HEAD_ROWS as i32 - 1));
+        for (entries, places) in entries.iter().zip(places.as_chunks_mut::<STEP>().0) {
+            let (x, y) = (hash(&entries[0]), hash(&entries[1]));
+            let exponent = _mm256_packus_epi32(exponent(x), exponent(y));
+            // One less than the leading zeros, and so 0 in the head.
+            let depth = _mm256_subs_epu16(short(127 + 30), _mm256_max_epu16(exponent, short(126)));
+            let row = _mm256_or_si256(
+                _mm256_packus_epi32(in_head(x), in_head(y)),
+                _mm256_sign_epi16(short(HEAD_ROWS - 2), depth),
+            );
+            let row = _mm256_add_epi16(row, _mm256_add_epi16(depth, depth));
+            let place = _mm256_mullo_epi16(row, stride);
+            largest = _mm256_max_epu16(largest, place);
+            let in_order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+            *places = bytemuck::cast(_mm256_permutevar8x32_epi32(place, in_order));
+        }
     }
-    bytemuck::cast::<_, Places>(largest).into_iter().fold(0, u32::max)
-}
-
-/// The low 64 bits of each product.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn multiply(x: __m256i, y: __m256i) -> __m256i {
-    let crossed = _mm256_add_epi64(
-        _mm256_mul_epu32(_mm256_srli_epi64::<32>(x), y),
-        _mm256_mul_epu32(x, _mm256_srli_epi64::<32>(y)),
-    );
-    _mm256_add_epi64(_mm256_mul_epu32(x, y), _mm256_slli_epi64::<32>(crossed))
+    bytemuck::cast::<_, [u16; STEP]>(largest).into_iter().fold(0, u16::max)
 }

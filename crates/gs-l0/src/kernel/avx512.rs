@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Backend, CHUNK, Group, Mixed, Places, x86};
+use super::{Backend, CHUNK, GROUP, Group, Mixed, x86};
 use crate::Index;
 use crate::cell::Cell;
 use crate::columns::{Columns, HEAD_ROWS};
@@ -32,21 +32,34 @@ fn enabled(work: impl FnOnce()) {
     work();
 }
 
+/// For each column of a group, the cell that one entry falls in, as an offset in bytes.
+type Places = [u32; GROUP];
+
 impl Backend for Avx512 {
+    type Scratch = [Places; CHUNK];
+
+    #[inline(always)]
+    fn scratch() -> Self::Scratch {
+        [[0; GROUP]; CHUNK]
+    }
+
     #[inline(always)]
     fn add<I: Index>(
         self,
-        group: &Group,
+        groups: &[Group],
         mixed: &Mixed,
         terms: &[Cell<I>],
-        places: &mut [Places; CHUNK],
+        places: &mut Self::Scratch,
         columns: &mut Columns<I>,
     ) {
-        // SAFETY: `self` exists, so `detect` found the features that `place` is compiled for.
-        let largest =
-            unsafe { place(group, mixed, &mut places[..terms.len().next_multiple_of(2)]) };
-        // SAFETY: `place` gives each term whole rows plus a column's offset, and their maximum.
-        unsafe { x86::scatter(group, terms, places, largest, columns) }
+        for group in groups {
+            // SAFETY: `self` exists, so `detect` found the features that `place` is compiled for.
+            let largest =
+                unsafe { place(group, mixed, &mut places[..terms.len().next_multiple_of(2)]) };
+            let place = |at: usize, lane: usize| places[at % CHUNK][lane] as usize;
+            // SAFETY: `place` gives each term whole rows plus a column's offset, and their maximum.
+            unsafe { x86::scatter(group, terms, place, largest, columns) }
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The loop that applies a batch of updates to columns, written once for every processor.
 //!
-//! A back end computes where an entry falls in eight columns at once, and [`update_with`] is called
+//! A back end computes where many entries fall at once, and [`update_with`] is called
 //! from a function compiled for its instruction set, in which the compiler vectorises the rest.
 
 #[cfg(target_arch = "x86_64")]
@@ -25,9 +25,8 @@ const CHUNK: usize = 64;
 const LINES_PER_CHUNK: usize = 14;
 /// The columns written together: each update's term is loaded once for this many cells.
 const GROUP: usize = 8;
-
-/// For each column of a group, the cell that one entry falls in, as an offset in bytes.
-type Places = [u32; GROUP];
+/// A back end places up to this many entries in one step.
+const STEP: usize = 16;
 
 /// An instruction set that this processor has. All kernels write the same bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -179,14 +178,18 @@ struct Mixed {
 }
 
 trait Backend: Copy {
-    /// Adds each term to its cell in each column of `group`. `mixed` has an index for each term,
-    /// and repeats the first after an odd number; `places` is scratch space.
+    type Scratch;
+
+    fn scratch() -> Self::Scratch;
+
+    /// Adds each term to its cell in each column of `groups`. `mixed` has an index for each term,
+    /// and repeats the first up to a whole [`STEP`].
     fn add<I: Index>(
         self,
-        group: &Group,
+        groups: &[Group],
         mixed: &Mixed,
         terms: &[Cell<I>],
-        places: &mut [Places; CHUNK],
+        scratch: &mut Self::Scratch,
         columns: &mut Columns<I>,
     );
 }
@@ -203,20 +206,26 @@ fn reach<I: Index>(columns: &mut Columns<I>, group: &Group, place: u32) {
 struct Portable;
 
 impl Backend for Portable {
+    type Scratch = ();
+
+    fn scratch() {}
+
     #[inline(always)]
     fn add<I: Index>(
         self,
-        group: &Group,
+        groups: &[Group],
         mixed: &Mixed,
         terms: &[Cell<I>],
-        _: &mut [Places; CHUNK],
+        (): &mut (),
         columns: &mut Columns<I>,
     ) {
-        for (placer, column) in group.placers.iter().zip(group.columns).take(group.width) {
-            for ((term, high), low) in terms.iter().zip(&mixed.high).zip(&mixed.low) {
-                let place = row_of(placer.hash(high << 32 | low)) * group.stride + column;
-                reach(columns, group, place);
-                columns.cells[place as usize / size_of::<Cell<I>>()].add(term);
+        for group in groups {
+            for (placer, column) in group.placers.iter().zip(group.columns).take(group.width) {
+                for ((term, high), low) in terms.iter().zip(&mixed.high).zip(&mixed.low) {
+                    let place = row_of(placer.hash(high << 32 | low)) * group.stride + column;
+                    reach(columns, group, place);
+                    columns.cells[place as usize / size_of::<Cell<I>>()].add(term);
+                }
             }
         }
     }
@@ -247,8 +256,8 @@ pub(crate) fn update<I: Index, T: Copy>(
 }
 
 #[inline(always)]
-fn update_with<I: Index, T: Copy>(
-    backend: impl Backend,
+fn update_with<B: Backend, I: Index, T: Copy>(
+    backend: B,
     family: &ColumnFamily<I>,
     columns: &mut Columns<I>,
     upcoming: Upcoming,
@@ -261,22 +270,34 @@ fn update_with<I: Index, T: Copy>(
     let codec = family.codec;
     let mut mixed = Mixed { high: [0; CHUNK], low: [0; CHUNK] };
     let mut terms = [Cell::<I>::default(); CHUNK];
-    let mut places = [[0; GROUP]; CHUNK];
+    let (mut indices, mut deltas, mut words) = ([I::ZERO; CHUNK], [0; CHUNK], [0; CHUNK]);
+    let mut scratch = B::scratch();
     let mut upcoming = (upcoming.start..upcoming.end).step_by(64);
     for (number, chunk) in items.chunks(CHUNK).enumerate() {
         upcoming.by_ref().take(LINES_PER_CHUNK).for_each(|line| prefetch(line as *const u8));
-        let count = chunk.len().min(CHUNK);
+        // In one loop the products would be a chain too long for its rounds to overlap.
+        let (count, mut spread) = (chunk.len().min(CHUNK), 0);
         for at in 0..count {
-            let (index, delta) = entry(number * CHUNK + at, chunk[at]);
-            let (word, cell) = codec.encode(index);
-            (mixed.high[at], mixed.low[at], terms[at]) =
-                (word >> 32, word & 0xffff_ffff, cell.times(delta));
+            (indices[at], deltas[at]) = entry(number * CHUNK + at, chunk[at]);
+            spread |= deltas[at].wrapping_add(1);
         }
-        if count % 2 == 1 {
-            (mixed.high[count], mixed.low[count]) = (mixed.high[0], mixed.low[0]);
+        for at in 0..count {
+            words[at] = codec.mix(indices[at]);
+            (mixed.high[at], mixed.low[at]) = (words[at] >> 32, words[at] & 0xffff_ffff);
         }
-        for group in &family.groups {
-            backend.add(group, &mixed, &terms[..count], &mut places, columns);
+        // Nearly every delta is 1 or −1, which needs no product.
+        if spread & !2 == 0 {
+            for at in 0..count {
+                terms[at] = codec.alone(indices[at], words[at]).with_sign_of(deltas[at]);
+            }
+        } else {
+            for at in 0..count {
+                terms[at] = codec.alone(indices[at], words[at]).times(deltas[at]);
+            }
         }
+        for at in count..count.next_multiple_of(STEP) {
+            (mixed.high[at], mixed.low[at]) = (mixed.high[0], mixed.low[0]);
+        }
+        backend.add(&family.groups, &mixed, &terms[..count], &mut scratch, columns);
     }
 }

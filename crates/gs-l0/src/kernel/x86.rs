@@ -2,30 +2,31 @@
 
 use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
 
-use super::{GROUP, Group, Places, reach};
+use super::{GROUP, Group, reach};
 use crate::Index;
 use crate::cell::Cell;
 use crate::columns::Columns;
 
-/// Adds each term to the cells at its places. Without bounds checks this is a third faster.
+/// Adds each term to a cell in each lane of `group`, whose offset in bytes `place` gives for the term's
+/// position and the lane. Without bounds checks this is a third faster.
 ///
 /// # Safety
-/// The places of each term must be multiples of the size of a cell, and at most `largest`.
+/// The places must be multiples of the size of a cell, and in no later row than `largest`.
 #[inline(always)]
 pub(super) unsafe fn scatter<I: Index>(
     group: &Group,
     terms: &[Cell<I>],
-    places: &[Places],
+    place: impl Fn(usize, usize) -> usize,
     largest: u32,
     columns: &mut Columns<I>,
 ) {
     reach(columns, group, largest);
     let cells = columns.cells.as_mut_ptr();
     let add_all = |width: usize| {
-        for (&term, places) in terms.iter().zip(places) {
-            for &place in &places[..width] {
-                // SAFETY: `reach` made a cell at `largest`, so a whole cell starts at `place`.
-                unsafe { &mut *cells.byte_add(place as usize) }.add(&term);
+        for (at, &term) in terms.iter().enumerate() {
+            for lane in 0..width.min(GROUP) {
+                // SAFETY: `reach` made the whole row of `largest`, so a cell starts at the place.
+                unsafe { &mut *cells.byte_add(place(at, lane)) }.add(&term);
             }
         }
     };
