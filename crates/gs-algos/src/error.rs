@@ -47,7 +47,7 @@ pub enum Error {
     #[error("the weights add up to more than a 64-bit float holds; scale them down")]
     Overflow,
     /// A stored sketch lacks what the question needs: `bipartite` is the double cover, `kconn:K` is K
-    /// forests, and `mst:E` is classes of weights for an ε of E.
+    /// forests, and for an ε of E, `mst:E` is classes of weights and `sparsify:E` nested samples.
     #[error("the sketch lacks what this needs, which is {}", lacking(.0))]
     NotSketched(String),
     /// An ε or a probability is out of range.
@@ -68,6 +68,11 @@ pub enum Error {
     /// The moments of a graph that does not fit the sample would count each copy of an edge.
     #[error("some edges have several copies, which counting by moments would take for triangles")]
     HasCopies,
+    /// Stored samples no longer have every edge, which the cuts of a multigraph need.
+    #[error(
+        "the sketch has only samples of the edges, so their copies cannot count as parallel edges"
+    )]
+    SampledCopies,
     /// Earlier labels give one vertex two.
     #[error("the vertex {vertex:?} has two labels, {first:?} and {second:?}")]
     #[non_exhaustive]
@@ -88,6 +93,7 @@ fn with_weight(weight: Option<f64>) -> String {
 fn lacking(purpose: &str) -> String {
     match purpose.split_once(':') {
         Some(("kconn", forests)) => format!("{forests} forests"),
+        Some(("sparsify", epsilon)) => format!("nested samples for an epsilon of {epsilon}"),
         Some((_, "0")) => "a class for each weight".into(),
         Some((_, epsilon)) => format!("classes of weights for an epsilon of {epsilon}"),
         None => "the double cover".into(),

@@ -57,11 +57,14 @@ pub use questions::live::event::{Event, EventKind};
 pub use questions::live::loader::Loader;
 pub use questions::live::window::Window;
 pub use questions::matching::{Matching, matching, maximal_matching};
-pub use questions::mincut::{MinCut, approximate_min_cut, min_cut};
+pub use questions::mincut::{MinCut, approximate_min_cut, approximate_min_cut_of_sketch, min_cut};
 pub use questions::mst::{mst, mst_in_one_pass, mst_of_sketch, mst_of_sketch_with};
 pub use questions::path::{Path, path, path_at_threshold, path_of_sketch};
 pub use questions::spanner::{Spanner, spanner};
-pub use questions::sparsify::{sparsify, sparsify_in_one_pass, spectral_sparsify};
+pub use questions::sparsify::one_pass::sparsifier_shape;
+pub use questions::sparsify::{
+    sparsify, sparsify_in_one_pass, sparsify_of_sketch, spectral_sparsify,
+};
 pub use questions::triangles::clustering::{Clustering, clustering};
 pub use questions::triangles::count::Count;
 pub use questions::triangles::{

@@ -249,6 +249,15 @@ fn forests_matchings_and_triangles() {
 }
 
 #[test]
+fn classes_of_few_edges_take_memory_by_those() {
+    let _turn = TURN.lock();
+    let graph = Generated { vertices: 5, weights: 20_000, ..CLIQUE };
+    let forest =
+        graph.within(4.0, |graph| mst_in_one_pass(graph, 0.0, &options(Config::default())));
+    assert_eq!(forest.weight(), 4.0);
+}
+
+#[test]
 fn spanners() {
     let _turn = TURN.lock();
     static MIXER: LazyLock<Mixer> = LazyLock::new(|| Mixer::new(Seed::default()));
@@ -283,6 +292,12 @@ fn sparsifiers() {
     ] {
         assert!(is_near(sparse.weight(), 32.0 * degree));
     }
+    // Once its levels are sketched, four times the edges add only two levels.
+    let [some, more] = [PARALLEL.weights, 4 * PARALLEL.weights].map(|weights| {
+        let graph = Generated { weights, ..PARALLEL };
+        graph.measure(|graph| sparsify_in_one_pass(graph, 0.9, &options)).1
+    });
+    assert!(more < 0.4 * some, "{some} and {more} times the memory of the edges");
     let cut = PARALLEL.within(1.0, |graph| approximate_min_cut(graph, 0.5, &options));
     assert!(is_near(cut.value(), degree));
 }

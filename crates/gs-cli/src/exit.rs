@@ -63,6 +63,9 @@ fn remedy(error: &anyhow::Error) -> String {
     }
     match error.downcast_ref() {
         Some(gs_algos::Error::NotSketched(purpose)) => format!("; make it with `--for {purpose}`"),
+        Some(gs_algos::Error::SampledCopies) => {
+            "; give the stream itself, or leave out --multigraph".into()
+        }
         Some(gs_algos::Error::IllConditioned) => "; leave out --spectral and --insert-only".into(),
         Some(gs_algos::Error::TooManySteps { .. } | gs_algos::Error::HasCopies) => {
             "; give --method edges".into()

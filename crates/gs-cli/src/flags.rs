@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, RangedU64ValueParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, ValueEnum};
+use gs_algos::Options;
 use gs_io::{Column, Condition, Format, ReadOptions, Separator, Uuids};
-use gs_sketch::{Config, Kernel, Seed};
+use gs_sketch::{Config, Kernel, Seed, all_cores};
 
 use crate::exit::{say, usage};
 
@@ -202,6 +203,17 @@ impl Reading {
 }
 
 impl Sketching {
+    /// For a stream of at most so many `vertices`.
+    pub(crate) fn options(&self, vertices: Option<u64>) -> anyhow::Result<Options> {
+        let options = Options::from(self.apply(Config::default(), vertices)?)
+            .with_threads(self.threads.unwrap_or_else(all_cores))
+            .with_insert_only(self.insert_only)
+            .with_sample_edges(self.sample_edges)
+            .with_expected_vertices(vertices);
+        let with_probability = |probability| options.with_failure_probability(probability);
+        Ok(self.failure_probability.map_or(Ok(options), with_probability)?)
+    }
+
     /// `base` with these flags applied, for a graph of `vertices` vertices if that is known.
     pub(crate) fn apply(
         &self,

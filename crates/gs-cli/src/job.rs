@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use gs_algos::{Options, Report};
 use gs_io::{Input, Observer, Source};
-use gs_sketch::{Config, Interner, MAGIC, Stream, all_cores};
+use gs_sketch::{Interner, MAGIC, Stream};
 
 use crate::exit::{say, usage};
 use crate::flags::Common;
@@ -23,7 +23,9 @@ pub(crate) enum Reads {
     Live,
     /// The stream itself, once, or sketches that have the last rows of one.
     Once,
-    /// The same, perhaps again, for which a pipe is copied to a temporary file.
+    /// One pass whose sizes follow the number of vertices, for which sketches can stand in.
+    SketchesOrOnce,
+    /// The stream perhaps again, for which a pipe is copied to a temporary file.
     Repeatedly,
     /// Sketches if there are any, and else the stream, perhaps again.
     SketchesOrRepeatedly,
@@ -75,7 +77,7 @@ impl<'a> Job<'a> {
         let (mut sketches, mut streams, mut has_late_sketch) = (Vec::new(), Vec::new(), false);
         for (mut source, is_file) in edges {
             let may_be_sketch = match reads {
-                Reads::Sketches | Reads::SketchesOrRepeatedly => true,
+                Reads::Sketches | Reads::SketchesOrOnce | Reads::SketchesOrRepeatedly => true,
                 Reads::Live | Reads::Once | Reads::Repeatedly => is_file,
             };
             // By its name too, so that a damaged sketch is not taken for text.
@@ -99,20 +101,13 @@ impl<'a> Job<'a> {
         )
         .with_observer(progress.clone());
         let sketching = &flags.sketching;
-        let sizes_need_vertices = sketching.failure_probability.is_some() || reads == Reads::Once;
+        let sizes_need_vertices = sketching.failure_probability.is_some()
+            || matches!(reads, Reads::Once | Reads::SketchesOrOnce);
         let vertices = flags
             .reading
             .vertices
             .max(sizes_need_vertices.then(|| input.declared_vertices()).flatten());
-        let options = Options::from(sketching.apply(Config::default(), vertices)?)
-            .with_threads(sketching.threads.unwrap_or_else(all_cores))
-            .with_insert_only(sketching.insert_only)
-            .with_multigraph(flags.multigraph)
-            .with_sample_edges(sketching.sample_edges)
-            .with_expected_vertices(vertices);
-        let options = sketching
-            .failure_probability
-            .map_or(Ok(options), |probability| options.with_failure_probability(probability))?;
+        let options = sketching.options(vertices)?.with_multigraph(flags.multigraph);
         let mut job = Self {
             flags,
             input: input.into(),

@@ -51,8 +51,6 @@ impl Job<'_> {
             && terms.len() > 0
             && let Some(mut rows) = sum.take_latest()
         {
-            let (config, epsilon) =
-                (*sum.incidence().config(), sum.weights().map(|it| it.epsilon()));
             let mut counted = None;
             while counted.is_none()
                 && let Some((name, source, _)) = terms.next()
@@ -65,7 +63,7 @@ impl Job<'_> {
                     None => counted = Some((name, next)),
                 }
             }
-            sum = SketchSet::of_latest(&config, epsilon, rows)?;
+            sum = sum.remade(rows, self.options.threads())?;
             if let Some((name, next)) = counted {
                 sum.add(&next).map_err(|error| blame(error, &name, &first))?;
             }
@@ -142,12 +140,24 @@ impl Job<'_> {
         from_stream: impl FnOnce(&dyn Stream, &Options) -> Result<(T, Report), gs_algos::Error>,
         from_sketches: impl FnOnce(SketchSet, &Options) -> Result<T, gs_algos::Error>,
     ) -> Result<(T, Report)> {
+        self.answer_with_report(from_stream, |set, options| {
+            let report = Report::of_sketch(set.incidence(), 0);
+            Ok((from_sketches(set, options)?, report))
+        })
+    }
+
+    /// Likewise, where the answer from sketches has a report of its own.
+    pub(crate) fn answer_with_report<T>(
+        &mut self,
+        from_stream: impl FnOnce(&dyn Stream, &Options) -> Result<(T, Report), gs_algos::Error>,
+        from_sketches: impl FnOnce(SketchSet, &Options) -> Result<(T, Report), gs_algos::Error>,
+    ) -> Result<(T, Report)> {
         let sum = self.sum_sketches(std::iter::repeat(1))?;
         let Some(mut set) = sum.map(|set| self.go_on_from(set)).transpose()?.flatten() else {
             return Ok(from_stream(&*self.input, &self.options)?);
         };
         let passes = self.ingest(&mut set)?;
-        let report = Report::of_sketch(set.incidence(), passes);
-        Ok((from_sketches(set, &self.options)?, report))
+        let (answer, report) = from_sketches(set, &self.options)?;
+        Ok((answer, report.with_passes(passes)))
     }
 }

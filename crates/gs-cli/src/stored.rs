@@ -59,5 +59,6 @@ pub(crate) fn purposes(set: &SketchSet) -> String {
     purposes.extend(config.double_cover().then(|| "bipartite".into()));
     purposes.extend((config.forests() > 1).then(|| format!("kconn:{}", config.forests())));
     purposes.extend(set.weights().map(|classes| format!("mst:{}", classes.epsilon())));
+    purposes.extend(set.sample_shape().map(|shape| format!("sparsify:{}", shape.epsilon())));
     purposes.join(",")
 }

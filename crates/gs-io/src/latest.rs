@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use gs_sketch::{Error, Latest, Reader, Request, SketchSet, Stream, StreamError, pass};
+use gs_sketch::{Error, Latest, Reader, Request, SketchSet, Stream, StreamError, Summary, pass};
 
 use crate::error::{Fault, Place};
 use crate::feed::{self, Sources};
@@ -50,7 +50,6 @@ impl Input {
     /// # Errors
     /// As [`pass`] does, and with [`Error::NoLatest`] if the set cannot take such rows.
     pub fn add_to(&self, set: &mut SketchSet, threads: usize) -> Result<(), Error> {
-        let (config, epsilon) = (*set.incidence().config(), set.weights().map(|it| it.epsilon()));
         let may_go_on = self.sources.reading.options.latest != Some(false);
         if let Some(earlier) = may_go_on.then(|| set.take_latest()).flatten() {
             self.go_on_from(earlier)?;
@@ -68,10 +67,9 @@ impl Input {
             let empty = || Latest::with_interner(set.incidence().interner().clone());
             self.log.lock().rows.get_or_insert_with(empty);
         }
-        *set = SketchSet::new(&config, epsilon)?;
-        let request = Request::new(config.seed()).with_weights(epsilon.is_some());
-        let rows = self.last_rows(request, true, threads)?;
-        *set = SketchSet::of_latest(&config.with_threads(threads), epsilon, rows)?;
+        *set = set.emptied();
+        let rows = self.last_rows(set.request().with_in_order(false), true, threads)?;
+        *set = set.remade(rows, threads)?;
         Ok(())
     }
 

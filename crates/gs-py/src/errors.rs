@@ -99,6 +99,9 @@ impl From<gs_algos::Error> for Error {
             gs_algos::Error::TooManySteps { .. } | gs_algos::Error::HasCopies => {
                 invalid(format!("{error}; pass method=\"edges\""))
             }
+            gs_algos::Error::NotSketched(ref purpose) if purpose.starts_with("sparsify") => {
+                invalid(format!("{error}; make it with {}", purpose.replace(':', "=")))
+            }
             gs_algos::Error::NegativeEdge { .. } => {
                 let advice = "if the last row of each pair should decide, pass latest=True";
                 Self(NegativeEdgeError::new_err(format!("{error}; {advice}")))

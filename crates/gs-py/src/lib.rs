@@ -21,7 +21,7 @@ mod native {
     #[pymodule_export]
     use crate::errors::{NegativeEdgeError, StalledError};
     #[pymodule_export]
-    use crate::questions::{ask, distances, path};
+    use crate::questions::{ask, ask_sketch, distances, path};
     #[pymodule_export]
     use crate::sketch::Sketch;
     #[pymodule_export]

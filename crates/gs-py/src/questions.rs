@@ -8,6 +8,7 @@ use pyo3::types::PyDict;
 use crate::errors::{Result, invalid};
 use crate::ids;
 use crate::reading::log;
+use crate::sketch::Sketch;
 use crate::source::Source;
 use crate::table::{Rows, Style, Table};
 
@@ -74,6 +75,19 @@ impl Part {
 
 type Answer = (Vec<(&'static str, Part)>, Report);
 
+fn edges((graph, report): (Subgraph, Report)) -> Answer {
+    (vec![("edges", Part::Edges(graph))], report)
+}
+
+fn cut((cut, report): (gs_algos::MinCut, Report)) -> Answer {
+    let parts = vec![
+        ("value", Part::Number(cut.value())),
+        ("exact", Part::Flag(cut.is_exact())),
+        ("sides", Part::Rows(Rows::Sides(cut.sides().clone()))),
+    ];
+    (parts, report)
+}
+
 /// `size` is the question's whole number, such as k, and `epsilon` its fraction.
 fn answer(
     question: &str,
@@ -86,17 +100,6 @@ fn answer(
     let connectivity = |value, certificate: &Subgraph, witness: Option<(&'static str, Part)>| {
         let known = [("connectivity", Count(value)), ("edges", Edges(certificate.clone()))];
         known.into_iter().chain(witness).collect::<Vec<_>>()
-    };
-    let edges = |(graph, report): (Subgraph, Report)| (vec![("edges", Edges(graph))], report);
-    let cut = |(cut, report): (gs_algos::MinCut, Report)| {
-        (
-            vec![
-                ("value", Number(cut.value())),
-                ("exact", Flag(cut.is_exact())),
-                ("sides", Part::Rows(Rows::Sides(cut.sides().clone()))),
-            ],
-            report,
-        )
     };
     let matched = |(matching, report): (gs_algos::Matching, Report)| {
         (
@@ -205,7 +208,35 @@ pub(crate) fn ask<'py>(
 ) -> Result<Bound<'py, PyDict>> {
     let options = settings.options()?.with_weights(weighted);
     let found = source.read(py, |stream| answer(question, stream, size, epsilon, &options))?;
-    to_python(py, found, source, &options)
+    to_python(py, found, source.has_text_ids(), &options)
+}
+
+#[pyfunction]
+pub(crate) fn ask_sketch<'py>(
+    py: Python<'py>,
+    question: &str,
+    sketch: &Sketch,
+    settings: Settings,
+    epsilon: f64,
+    weighted: bool,
+) -> Result<Bound<'py, PyDict>> {
+    let options = settings.options()?.with_weights(weighted);
+    let found = py.detach(|| {
+        let set = || sketch.set().map(std::borrow::Cow::into_owned);
+        match question {
+            "sparsify" | "sparsify_in_one_pass" => {
+                Ok(edges(gs_algos::sparsify_of_sketch(set()?, epsilon, &options)?))
+            }
+            "approximate_min_cut" => {
+                Ok(cut(gs_algos::approximate_min_cut_of_sketch(set()?, epsilon, &options)?))
+            }
+            _ => Err(invalid(
+                "this needs the stream itself; a GraphSketch answers its own methods, and if it is made \
+                 with sparsify=E, sparsify for cuts and mincut with an epsilon",
+            )),
+        }
+    })?;
+    to_python(py, found, false, &options)
 }
 
 #[pyfunction]
@@ -237,7 +268,7 @@ pub(crate) fn path<'py>(
         ("weighted", Part::Flag(path.weakest().is_some())),
         ("edges", Part::Rows(Rows::Path(path))),
     ];
-    to_python(py, (parts, report), source, &options)
+    to_python(py, (parts, report), source.has_text_ids(), &options)
 }
 
 #[pyfunction]
@@ -258,13 +289,18 @@ pub(crate) fn distances<'py>(
     if let Some(id) = found.strangers().first() {
         log(py, "warning", &format!("the graph has no vertex {id:?}"))?;
     }
-    to_python(py, (vec![("rows", Part::Rows(Rows::Distances(found)))], report), source, &options)
+    to_python(
+        py,
+        (vec![("rows", Part::Rows(Rows::Distances(found)))], report),
+        source.has_text_ids(),
+        &options,
+    )
 }
 
 fn to_python<'py>(
     py: Python<'py>,
     (parts, report): Answer,
-    source: &Source,
+    ids_as_text: bool,
     options: &Options,
 ) -> Result<Bound<'py, PyDict>> {
     if let count @ 1.. = report.parallel_edges() {
@@ -285,7 +321,7 @@ fn to_python<'py>(
             report.used_chance(),
         ),
     )?;
-    let style = Style { threads: options.threads(), ids_as_text: source.has_text_ids() };
+    let style = Style { threads: options.threads(), ids_as_text };
     for (key, part) in parts {
         answer.set_item(key, part.into_python(py, style)?)?;
     }

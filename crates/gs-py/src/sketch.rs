@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use gs_algos::LiveComponents;
 use gs_io::AtomicFile;
-use gs_sketch::{Config, IncidenceSketch, Latest, Linear, Op, SketchSet, all_cores};
+use gs_sketch::{Config, IncidenceSketch, Latest, Linear, Op, SketchSet, Summary, all_cores};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
@@ -54,16 +54,8 @@ impl Sketch {
         }
     }
 
-    fn weight_epsilon(&self) -> Option<f64> {
-        if let State::Plain(set) = &self.state {
-            set.weights().map(|classes| classes.epsilon())
-        } else {
-            None
-        }
-    }
-
     /// The sketches, which are a copy while a forest is kept.
-    fn set(&self) -> Result<Cow<'_, SketchSet>> {
+    pub(crate) fn set(&self) -> Result<Cow<'_, SketchSet>> {
         Ok(match &self.state {
             State::Plain(set) => Cow::Borrowed(set),
             State::Live(live) => {
@@ -91,7 +83,7 @@ impl Sketch {
 
     /// `None` for a sketch with weights, which a kept forest would lose.
     fn live(&mut self) -> Result<Option<&mut LiveComponents>> {
-        if matches!(self.state, State::Plain(_)) && self.weight_epsilon().is_none() {
+        if matches!(self.state, State::Plain(_)) && !self.keeps_weights() {
             self.state =
                 State::Live(LiveComponents::of_set(self.take()?).with_threads(self.threads).into());
         }
@@ -124,14 +116,15 @@ impl Sketch {
 #[pymethods]
 impl Sketch {
     #[new]
-    #[pyo3(signature = (settings, latest = false))]
-    fn new(settings: Settings, latest: bool) -> Result<Self> {
+    #[pyo3(signature = (settings, latest = false, sparsify = None))]
+    fn new(settings: Settings, latest: bool, sparsify: Option<f64>) -> Result<Self> {
         let options = settings.options()?;
         let config = options.config();
-        let set = match latest {
-            true => SketchSet::of_latest(config, None, Latest::new(config.seed()))?,
-            false => IncidenceSketch::new(config).into(),
-        };
+        let shape = sparsify.map(|epsilon| gs_algos::sparsifier_shape(epsilon, &options));
+        let mut set = SketchSet::with_samples(config, None, shape.transpose()?)?;
+        if latest {
+            set = set.remade(Latest::new(config.seed()), options.threads())?;
+        }
         Ok(Self { threads: options.threads(), ..Self::of(set) })
     }
 
@@ -167,14 +160,10 @@ impl Sketch {
 
     /// The stream goes into another sketch first, so an error or Ctrl-C leaves this one as it was.
     fn ingest(&mut self, py: Python<'_>, source: &Source) -> Result<()> {
-        let (threads, epsilon) = (self.threads, self.weight_epsilon());
+        let threads = self.threads;
         self.change(|set| {
             let is_replaced = set.latest().is_some() || set.is_empty();
-            let mut next = if is_replaced {
-                set.clone()
-            } else {
-                SketchSet::new(set.incidence().config(), epsilon)?
-            };
+            let mut next = if is_replaced { set.clone() } else { set.emptied() };
             source.read(py, |input| Ok(input.add_to(&mut next, threads)?))?;
             match next.latest() {
                 _ if is_replaced => *set = next,
@@ -234,7 +223,7 @@ impl Sketch {
 
     /// If both have their last rows, the other's replace these.
     fn add(&mut self, py: Python<'_>, other: &Self, factor: i64) -> Result<()> {
-        let epsilon = self.weight_epsilon();
+        let threads = self.threads;
         let has_lost_rows = py.detach(|| {
             let theirs = other.set()?;
             self.change(|set| {
@@ -247,7 +236,7 @@ impl Sketch {
                         .map(|()| had_rows && factor == 1)?);
                 };
                 rows.append(later)?;
-                *set = SketchSet::of_latest(set.incidence().config(), epsilon, rows)?;
+                *set = set.remade(rows, threads)?;
                 Ok(false)
             })
         })?;
@@ -304,7 +293,7 @@ impl Sketch {
     }
 
     fn keeps_weights(&self) -> bool {
-        self.weight_epsilon().is_some()
+        matches!(&self.state, State::Plain(set) if set.request().weights())
     }
 
     fn updates(&self) -> i64 {

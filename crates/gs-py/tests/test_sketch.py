@@ -145,3 +145,24 @@ def test_ctrl_c_stops_a_bulk_update_that_other_threads_run_beside(tmp_path):
 @pytest.mark.parametrize("page", ["docs/python.md", "crates/gs-py/README.md"])
 def test_the_examples_run(run_examples, page):
     run_examples(page)
+
+
+@pytest.mark.parametrize("exact_below", [None, 0])
+def test_shards_give_cuts(exact_below):
+    east, west = (gsketch.GraphSketch(sparsify=0.5, exact_below=exact_below) for _ in range(2))
+    east.update({"source": list("abc"), "target": list("bcd"), "weight": [3, 4, 9]})
+    west.insert("d", "a")
+    west.insert("a", "c")
+    west.delete("c", "a")
+    whole = pickle.loads(pickle.dumps(east + west))
+    assert whole.connected("a", "c")
+    assert gsketch.mincut(whole, epsilon=0.5).value == 2
+    assert gsketch.mincut(whole, epsilon=0.5, weighted=True).value == 4
+    sparse = gsketch.sparsify(whole - west, 0.6, weighted=True)
+    assert list(sparse) == [("a", "b", 3), ("b", "c", 4), ("c", "d", 9)]
+    with pytest.raises(ValueError, match=r"sparsify=0\.25"):
+        gsketch.sparsify(whole, 0.25)
+    with pytest.raises(ValueError, match="needs the stream"):
+        gsketch.mincut(whole)
+    with pytest.raises(TypeError, match="seed"):
+        gsketch.sparsify(whole, 0.5, seed=1)

@@ -1,12 +1,14 @@
 //! The sketches of one stream that are kept together.
 
+use crate::samples::Buffer;
+use crate::samples::saved::Terms;
 use crate::{
-    Batch, Config, Error, FORMAT_VERSION, IncidenceSketch, Latest, Linear, Request, Summary,
-    WeightClasses, pass,
+    Batch, Config, Error, FORMAT_VERSION, IncidenceSketch, Latest, Linear, NestedSamples, Request,
+    SampleShape, Summary, WeightClasses, pass,
 };
 
-/// What a `.gsk` file holds: the incidence sketch of a stream, and perhaps one for each class of
-/// weights.
+/// What a `.gsk` file holds: the incidence sketch of a stream, perhaps one for each class of weights,
+/// and perhaps its [`NestedSamples`].
 ///
 /// ```
 /// use gs_sketch::{Config, MemoryStream, SketchSet, pass};
@@ -28,6 +30,7 @@ pub struct SketchSet {
     pub(crate) incidence: IncidenceSketch,
     /// They share the interner of `incidence`.
     pub(crate) weights: Option<WeightClasses>,
+    pub(crate) samples: Option<Terms>,
     /// The log whose live links the sketches hold. It shares their ids.
     pub(crate) latest: Option<Latest>,
     pub(crate) has_lost_latest: bool,
@@ -41,14 +44,40 @@ impl SketchSet {
     /// # Errors
     /// As [`WeightClasses::new`] does.
     pub fn new(config: &Config, weight_epsilon: Option<f64>) -> Result<Self, Error> {
-        Self::around(IncidenceSketch::new(config), weight_epsilon)
+        Self::with_samples(config, weight_epsilon, None)
     }
 
-    fn around(incidence: IncidenceSketch, weight_epsilon: Option<f64>) -> Result<Self, Error> {
-        let config = incidence.config();
-        let classes =
-            |epsilon| WeightClasses::with_interner(config, epsilon, incidence.interner().clone());
-        Ok(Self { weights: weight_epsilon.map(classes).transpose()?, ..incidence.into() })
+    /// Likewise, and with a `shape`, [`NestedSamples`] too.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new) does.
+    pub fn with_samples(
+        config: &Config,
+        weight_epsilon: Option<f64>,
+        shape: Option<SampleShape>,
+    ) -> Result<Self, Error> {
+        Self::around(IncidenceSketch::new(config), weight_epsilon, shape)
+    }
+
+    fn around(
+        incidence: IncidenceSketch,
+        weight_epsilon: Option<f64>,
+        shape: Option<SampleShape>,
+    ) -> Result<Self, Error> {
+        let (config, interner) = (incidence.config(), incidence.interner());
+        let classes = |epsilon| WeightClasses::with_interner(config, epsilon, interner.clone());
+        Ok(Self {
+            weights: weight_epsilon.map(classes).transpose()?,
+            samples: shape.map(|shape| Terms::new(config, shape, interner)),
+            ..incidence.into()
+        })
+    }
+
+    /// The same kinds of sketch, of the empty graph.
+    #[must_use]
+    pub fn emptied(&self) -> Self {
+        Self::with_samples(self.incidence.config(), self.weight_epsilon(), self.sample_shape())
+            .expect("the epsilon was checked when this set was made")
     }
 
     /// The sketches of the live links of `latest`, which is kept and saved with them, so that a
@@ -61,13 +90,22 @@ impl SketchSet {
         weight_epsilon: Option<f64>,
         latest: Latest,
     ) -> Result<Self, Error> {
-        let interner = latest.interner().without_declared();
+        Self::new(config, weight_epsilon)?.remade(latest, config.threads())
+    }
+
+    /// Likewise for the kinds of sketch that this set has, on `threads` threads. Its own edges are left out.
+    ///
+    /// # Errors
+    /// If the seeds differ.
+    pub fn remade(&self, latest: Latest, threads: usize) -> Result<Self, Error> {
+        let (config, interner) =
+            (self.incidence.config().with_threads(threads), latest.interner().without_declared());
         if interner.seed() != config.seed() {
             return Err(Error::DifferentSeed(config.seed(), interner.seed()));
         }
-        let mut set =
-            Self::around(IncidenceSketch::with_interner(config, interner), weight_epsilon)?;
-        pass(&latest, &mut set, config.threads())?;
+        let incidence = IncidenceSketch::with_interner(&config, interner);
+        let mut set = Self::around(incidence, self.weight_epsilon(), self.sample_shape())?;
+        pass(&latest, &mut set, threads)?;
         Ok(Self { latest: Some(latest), ..set })
     }
 
@@ -112,6 +150,20 @@ impl SketchSet {
         self.weights.as_ref()
     }
 
+    fn weight_epsilon(&self) -> Option<f64> {
+        self.weights.as_ref().map(WeightClasses::epsilon)
+    }
+
+    /// The shape of its nested samples, if it has them.
+    pub fn sample_shape(&self) -> Option<SampleShape> {
+        self.samples.as_ref().map(Terms::shape)
+    }
+
+    /// Those samples, of the graph with its `weights` or with each weight 1.
+    pub fn into_samples(self, weights: bool) -> Option<NestedSamples> {
+        Some(NestedSamples::of_terms(self.samples?, weights, &self.incidence))
+    }
+
     /// Bytes that the program which saved the set kept with it. Any change to the set drops them,
     /// and they are not saved again.
     pub fn attachment(&self) -> &[u8] {
@@ -127,14 +179,15 @@ impl SketchSet {
         &self,
         config: &Config,
         weight_epsilon: Option<f64>,
+        shape: Option<SampleShape>,
     ) -> Result<(), Error> {
         self.incidence.config().check_addable(config)?;
+        SampleShape::check_same(self.sample_shape(), shape)?;
         let describe =
             |epsilon: Option<f64>| epsilon.map_or("none".into(), |epsilon| epsilon.to_string());
-        let ours = self.weights.as_ref().map(WeightClasses::epsilon);
         Error::check_same(
             "their epsilon for weights (mst:E)",
-            describe(ours),
+            describe(self.weight_epsilon()),
             describe(weight_epsilon),
         )
     }
@@ -145,6 +198,7 @@ impl From<IncidenceSketch> for SketchSet {
         Self {
             incidence,
             weights: None,
+            samples: None,
             latest: None,
             has_lost_latest: false,
             attachment: Vec::new(),
@@ -157,12 +211,12 @@ impl Linear for SketchSet {
     type Error = Error;
 
     fn add_scaled(&mut self, other: &Self, factor: i64) -> Result<(), Error> {
-        self.check_addable(
-            other.incidence.config(),
-            other.weights.as_ref().map(WeightClasses::epsilon),
-        )?;
+        self.check_addable(other.incidence.config(), other.weight_epsilon(), other.sample_shape())?;
         let number = self.incidence.interner().translate(other.incidence.interner())?;
         self.incidence.add_translated(&other.incidence, &number, factor);
+        if let Some((ours, theirs)) = self.samples.as_mut().zip(other.samples.as_ref()) {
+            ours.add_translated(theirs, &number, factor);
+        }
         self.attachment.clear();
         self.lose_latest();
         self.has_lost_latest |= other.latest.is_some() || other.has_lost_latest;
@@ -173,13 +227,20 @@ impl Linear for SketchSet {
     }
 }
 
+#[derive(Debug, Default)]
+#[allow(unreachable_pub, reason = "an associated type of the public `Summary`")]
+pub struct Local {
+    incidence: <IncidenceSketch as Summary>::Local,
+    samples: [Buffer; 3],
+}
+
 impl Summary for SketchSet {
     type Shared =
         (<IncidenceSketch as Summary>::Shared, Option<<WeightClasses as Summary>::Shared>);
-    type Local = <IncidenceSketch as Summary>::Local;
+    type Local = Local;
 
     fn request(&self) -> Request {
-        self.incidence.request().with_weights(self.weights.is_some())
+        self.incidence.request().with_weights(self.weights.is_some() || self.samples.is_some())
     }
 
     fn begin(&mut self) -> Self::Shared {
@@ -193,14 +254,20 @@ impl Summary for SketchSet {
         local: &mut Self::Local,
         batch: &Batch,
     ) -> Result<(), Error> {
-        let updates = self.incidence.take_in(&shared.0, local, batch)?;
+        let updates = self.incidence.take_in(&shared.0, &mut local.incidence, batch)?;
+        self.samples.as_ref().inspect(|terms| terms.stage(&mut local.samples, batch, updates));
         let weights = self.weights.as_ref().zip(shared.1.as_ref());
         weights.map_or(Ok(()), |(classes, shared)| classes.stage(shared, batch, updates))
     }
 
     fn end(&mut self, shared: Self::Shared, locals: Vec<Self::Local>) {
         let updates = self.incidence.updates();
+        let (locals, buffers) =
+            locals.into_iter().map(|local| (local.incidence, local.samples)).unzip();
         self.incidence.end(shared.0, locals);
+        if let Some(terms) = &mut self.samples {
+            terms.finish(buffers);
+        }
         if let Some((classes, shared)) = self.weights.as_mut().zip(shared.1) {
             classes.end(shared, Vec::new());
         }

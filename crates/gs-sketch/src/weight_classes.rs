@@ -1,21 +1,21 @@
 //! One incidence sketch for each class of weights (section 3.4 of the paper).
 
+use std::borrow::Cow;
 use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use crate::weight_class::{Class, Maker};
 use crate::{
     Batch, Config, Error, IncidenceSketch, Interner, Linear, Numbered, Numbering, Request, Summary,
-    Update, VertexSet, Vertices,
+    VertexSet, Vertices,
 };
 
 /// Beyond this many classes the sketches would be the graph itself, with overhead.
 const MAX_CLASSES: usize = 1 << 16;
 /// The least ε above zero, which gives some 7,000 classes for each doubling.
 const MIN_EPSILON: f64 = 1e-4;
-/// Fewer updates than this are applied one by one.
-const SMALLEST_BATCH: usize = 1 << 14;
 
 pub(crate) fn is_epsilon(epsilon: f64) -> bool {
     epsilon == 0.0 || (MIN_EPSILON..=1.0).contains(&epsilon)
@@ -27,7 +27,7 @@ fn ordered(bits: i64) -> i64 {
 }
 
 /// The edges of a weighted stream, sketched apart by weight. A class is made when its first edge
-/// comes, so no range of weights is needed in advance.
+/// comes, so no range of weights is needed in advance. Until it has thousands it is only a list of them.
 ///
 /// Weights are rounded up, each by less than ε times its size; with ε = 0 each weight is a class.
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ pub struct WeightClasses {
     /// Built by multiplication alone, they are the same on every platform.
     steps: Vec<f64>,
     interner: Interner,
-    classes: BTreeMap<i64, IncidenceSketch>,
+    classes: BTreeMap<i64, Class>,
 }
 
 impl WeightClasses {
@@ -88,20 +88,27 @@ impl WeightClasses {
         }
     }
 
-    /// Each class's weight and sketch, from the lightest.
+    /// Each class's weight and sketch, from the lightest. The sketch of a class that is only a list is
+    /// made now and kept, at some ten kilobytes.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (f64, &IncidenceSketch)> {
-        self.classes.iter().map(|(&rank, sketch)| (f64::from_bits(ordered(rank) as u64), sketch))
+        self.classes.iter().map(|(&rank, class)| (weight_of(rank), class.kept(self.maker(rank))))
+    }
+
+    /// Likewise, but such a sketch is not kept.
+    pub fn sketches(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (f64, Cow<'_, IncidenceSketch>)> + DoubleEndedIterator {
+        self.classes.iter().map(|(&rank, class)| (weight_of(rank), class.sketch(self.maker(rank))))
+    }
+
+    /// The sketches of the classes that are more than a list. No other has a sketched vertex.
+    pub fn large(&self) -> impl Iterator<Item = &IncidenceSketch> {
+        self.classes.values().filter_map(Class::large)
     }
 
     /// Each class has hash functions of its own, because the lighter ones decide how it is read.
-    fn new_class(&self, rank: i64, existing: usize) -> Result<IncidenceSketch, Error> {
-        if existing >= MAX_CLASSES {
-            return Err(Error::TooManyClasses(MAX_CLASSES));
-        }
-        Ok(IncidenceSketch::in_rows(
-            &self.config.with_branch(!(rank as u64)),
-            self.interner.without_declared(),
-        ))
+    fn maker(&self, rank: i64) -> Maker<'_> {
+        Maker { config: self.config.with_branch(!(rank as u64)), interner: &self.interner }
     }
 
     /// The vertices of all classes.
@@ -118,8 +125,8 @@ impl WeightClasses {
         number: &(impl Fn(u32) -> u32 + Sync),
         factor: i64,
     ) -> Result<(), Error> {
-        for (weight, class) in other.iter() {
-            self.class_mut(weight)?.add_translated(class, number, factor);
+        for (weight, class) in other.sketches() {
+            self.change(weight, |ours| ours.add_translated(&class, number, factor))?;
         }
         Ok(())
     }
@@ -135,31 +142,37 @@ impl WeightClasses {
         let mut ranked: Vec<_> = (0..).map(rank).zip(updates.updates).collect();
         ranked.sort_by_key(|entry| entry.0);
         for run in ranked.chunk_by(|a, b| a.0 == b.0) {
-            let mut classes = shared.lock();
-            let (rank, existing) = (run[0].0, classes.len());
-            let class = match classes.entry(rank) {
-                Entry::Occupied(class) => class.get().clone(),
-                Entry::Vacant(none) => {
-                    none.insert(Filling::new(self.new_class(rank, existing)?)).clone()
-                }
-            };
+            let (rank, mut classes) = (run[0].0, shared.lock());
+            let class = class_of(&mut classes, rank)?.clone();
             drop(classes);
-            let mut class = class.lock();
-            class.waiting.extend(run.iter().map(|entry| entry.1));
-            if class.waiting.len() >= class.enough {
-                class.apply();
-            }
+            class.lock().extend(run.iter().map(|entry| *entry.1), self.maker(rank));
         }
         Ok(())
     }
 
-    pub(crate) fn class_mut(&mut self, weight: f64) -> Result<&mut IncidenceSketch, Error> {
+    /// Lets `work` change the sketch of a class.
+    pub(crate) fn change<T>(
+        &mut self,
+        weight: f64,
+        work: impl FnOnce(&mut IncidenceSketch) -> T,
+    ) -> Result<T, Error> {
         let rank = ordered(weight.to_bits() as i64);
-        let class = self
-            .classes
-            .remove(&rank)
-            .map_or_else(|| self.new_class(rank, self.classes.len()), Ok)?;
-        Ok(self.classes.entry(rank).or_insert(class))
+        let mut class = std::mem::take(class_of(&mut self.classes, rank)?);
+        let result = class.change(self.maker(rank), work);
+        self.classes.insert(rank, class);
+        Ok(result)
+    }
+}
+
+fn weight_of(rank: i64) -> f64 {
+    f64::from_bits(ordered(rank) as u64)
+}
+
+fn class_of<T: Default>(classes: &mut BTreeMap<i64, T>, rank: i64) -> Result<&mut T, Error> {
+    let is_full = classes.len() >= MAX_CLASSES;
+    match classes.entry(rank) {
+        Entry::Vacant(_) if is_full => Err(Error::TooManyClasses(MAX_CLASSES)),
+        entry => Ok(entry.or_default()),
     }
 }
 
@@ -173,36 +186,7 @@ impl Linear for WeightClasses {
     }
 }
 
-type Classes = Mutex<BTreeMap<i64, Arc<Mutex<Filling>>>>;
-
-/// A class during a pass. Updates wait until there are enough to pay for visiting every vertex.
-#[derive(Debug)]
-#[allow(unreachable_pub, reason = "in an associated type of the public `Summary`")]
-pub struct Filling {
-    sketch: IncidenceSketch,
-    waiting: Vec<Update>,
-    enough: usize,
-}
-
-impl Filling {
-    fn new(sketch: IncidenceSketch) -> Arc<Mutex<Self>> {
-        Arc::new(Mutex::new(Self { sketch, waiting: Vec::new(), enough: SMALLEST_BATCH }))
-    }
-
-    fn apply(&mut self) {
-        let waiting = std::mem::take(&mut self.waiting);
-        let (updates, sketch) = (Numbered::new(&waiting), &mut self.sketch);
-        if waiting.len() < SMALLEST_BATCH {
-            updates.iter().for_each(|(op, u, v)| sketch.rows_mut().add_edge(u, v, op.delta()));
-        } else {
-            sketch.change(sketch.stages(0), |_, shared, stages| {
-                shared.stage(&mut stages[0], updates)
-            });
-            self.enough = (sketch.all_rows().size_in_bytes() / 128).max(SMALLEST_BATCH);
-        }
-        sketch.set_updates(sketch.updates() + waiting.len() as i64);
-    }
-}
+type Classes = Mutex<BTreeMap<i64, Arc<Mutex<Class>>>>;
 
 impl Summary for WeightClasses {
     type Shared = Classes;
@@ -218,7 +202,7 @@ impl Summary for WeightClasses {
         Mutex::new(
             std::mem::take(&mut self.classes)
                 .into_iter()
-                .map(|(rank, sketch)| (rank, Filling::new(sketch)))
+                .map(|(rank, class)| (rank, Arc::new(class.into())))
                 .collect(),
         )
     }
@@ -235,8 +219,8 @@ impl Summary for WeightClasses {
     fn end(&mut self, shared: Self::Shared, _: Vec<Self::Local>) {
         let classes = shared.into_inner().into_iter().filter_map(|(rank, class)| {
             let mut class = Arc::into_inner(class)?.into_inner();
-            class.apply();
-            Some((rank, class.sketch))
+            class.finish(self.maker(rank));
+            Some((rank, class))
         });
         self.classes = classes.collect();
     }

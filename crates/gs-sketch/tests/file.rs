@@ -1,10 +1,12 @@
 //! The `.gsk` file: what is written reads back, and nothing else does.
 
 use gs_hash::ByteHasher;
-use gs_sketch::{Config, Error, Linear, MemoryStream, Op, Seed, SketchSet, pass};
+use gs_sketch::{Config, Error, Linear, MemoryStream, Op, SampleShape, Seed, SketchSet, pass};
 
 /// `golden_stream` twice over, with six vertices sketched. It must never be written again.
 const VERSION_1: &[u8] = include_bytes!("data/version-1.gsk");
+/// `golden_samples`. It must never be written again either.
+const SAMPLES: &[u8] = include_bytes!("data/version-2-samples.gsk");
 
 /// Every part of the format: both widths, lists, counts, a bitmap, cells, ranges and classes.
 fn golden_stream() -> MemoryStream {
@@ -76,6 +78,32 @@ fn version_1_opens_whole() {
     assert_nothing_left(&stored);
 }
 
+/// The sum of `golden_stream` in the exact store, and of three edges in each kind of table.
+fn golden_samples() -> SketchSet {
+    let shape = Some(SampleShape::new(0.5, 4).unwrap());
+    let mut few = MemoryStream::default();
+    few.insert(1, 2).insert("ana", 3).push(Op::Insert, "bo", 9, 2.5);
+    let configs = [golden_config(), golden_config().with_exact_below(0)];
+    let mut sets = configs.map(|config| SketchSet::with_samples(&config, None, shape).unwrap());
+    pass(&golden_stream(), &mut sets[0], 1).unwrap();
+    pass(&few, &mut sets[1], 1).unwrap();
+    let [mut sum, other] = sets;
+    sum.add(&other).unwrap();
+    sum
+}
+
+#[test]
+fn stored_samples_open_whole() {
+    let levels =
+        |set: &SketchSet, weights| set.clone().into_samples(weights).unwrap().into_levels();
+    let mut stored = SketchSet::read(SAMPLES).unwrap();
+    assert!(levels(&stored, true).has_negative_weight() && levels(&stored, false).is_sketched());
+    stored.add_scaled(&golden_samples(), -1).unwrap();
+    for left in [levels(&stored, true), levels(&stored, false)] {
+        assert!(left.next_inverse_rate().is_none() && !left.has_negative_weight());
+    }
+}
+
 #[test]
 fn what_is_written_reads_back_across_frames() {
     let random = Seed::new(1).stream().take(3000);
@@ -126,17 +154,22 @@ fn every_truncation_and_flipped_byte_is_refused() {
 
 #[test]
 fn a_damaged_body_with_good_checksums_never_panics() {
-    let body = &VERSION_1[16..VERSION_1.len() - 20];
+    damage(VERSION_1, 4000);
+    damage(SAMPLES, 800);
+}
+
+fn damage(whole: &[u8], trials: usize) {
+    let body = &whole[16..whole.len() - 20];
     let (mut refused, mut accepted) = (0, 0);
-    for trial in 0..4000 {
+    for trial in 0..trials as u64 {
         let [at, value, wide] = Seed::new(trial).words();
         let (mut body, at) = (body.to_vec(), at as usize % body.len());
         let replacement = if wide % 4 == 0 { vec![0xff; 9] } else { vec![value as u8] };
         body.splice(at..=at, replacement);
-        let first = ByteHasher::new(Seed::new(1)).hash(&body);
+        let first = ByteHasher::new(Seed::new(whole[8].into())).hash(&body);
         let last = ByteHasher::new(Seed::new(first)).hash(&[]);
         let file = [
-            &VERSION_1[..12],
+            &whole[..12],
             &(body.len() as u32).to_le_bytes(),
             &body,
             &first.to_le_bytes(),
@@ -153,7 +186,7 @@ fn a_damaged_body_with_good_checksums_never_panics() {
             Err(_) => refused += 1,
         }
     }
-    assert!(refused > 500 && refused + accepted == 4000, "{refused} refused, {accepted} accepted");
+    assert!(refused > trials / 8 && refused + accepted == trials, "{refused} and {accepted}");
 }
 
 #[test]

@@ -35,12 +35,9 @@ impl Ends {
         vertices: &Vertices,
         batch: &Batch,
     ) -> Result<(), gs_sketch::Error> {
-        let updates = vertices.interner().number(batch, &mut self.numbering)?.iter();
+        let updates = vertices.interner().number(batch, &mut self.numbering)?;
         self.pairs.clear();
-        self.pairs.extend(
-            updates.map_while(|(_, u, v)| vertices.of_interned(u).zip(vertices.of_interned(v))),
-        );
-        if self.pairs.len() < batch.updates().len() {
+        if !vertices.number_ends(updates, &mut self.pairs) {
             return Err(StreamError::new(
                 "the stream has a vertex that its first pass did not",
                 u64::MAX,

@@ -5,6 +5,8 @@
 //! Capacities fall geometrically, so that their sum is bounded however long the stream is. The sample
 //! is then the smaller the more were chosen, so a pass that none will follow has equal capacities.
 
+use std::sync::atomic::{AtomicI64, AtomicUsize, Ordering::Relaxed};
+
 use gs_sketch::{Key, Seed};
 use parking_lot::Mutex;
 
@@ -27,12 +29,16 @@ const BUFFER: usize = 256;
 /// and for a sketch among this many first tables, which take most updates, one more for every two
 /// of its cache lines. It is then fetched whole, which is faster than line by line.
 const BUSY_TABLES: usize = 16;
+/// Where a level may be given up, it is when it has this many times its capacity.
+const HOPELESS: i64 = 64;
 
 struct Level<I: Item> {
     shape: Shape<I>,
     /// Its places in `tables`.
     first: usize,
     shards: usize,
+    /// Its inserts less its deletes, if it may be given up.
+    copies: AtomicI64,
 }
 
 pub(super) struct Plan {
@@ -42,12 +48,17 @@ pub(super) struct Plan {
     pub(super) keeps_rest: bool,
     pub(super) counts_copies: bool,
     pub(super) is_only_pass: bool,
+    /// Whether a level may be given up midway. Which are depends on the order of the updates.
+    pub(super) gives_up: bool,
 }
 
 pub(super) struct Levels<'a, I: Item, T, F> {
     units: Units,
     keeps_rest: bool,
     counts_copies: bool,
+    gives_up: bool,
+    /// The levels before this one take no updates, and fail.
+    first_kept: AtomicUsize,
     rate: &'a F,
     levels: Vec<Level<I>>,
     tables: Vec<(usize, Mutex<Table<I>>)>,
@@ -99,13 +110,15 @@ impl<'a, I: Item, T: Sum, F> Levels<'a, I, T, F> {
                 FAILURE,
                 plan.exact_below,
             )?;
-            levels.push(Level { shape, first: tables.len(), shards });
+            levels.push(Level { shape, first: tables.len(), shards, copies: 0.into() });
             tables.extend((0..shards).map(|_| (level, Mutex::default())));
         }
         Ok(Self {
             units: Units::new(plan.seed),
             keeps_rest: plan.keeps_rest,
             counts_copies: plan.counts_copies,
+            gives_up: plan.gives_up,
+            first_kept: 0.into(),
             rate,
             levels,
             tables,
@@ -118,6 +131,13 @@ impl<'a, I: Item, T: Sum, F> Levels<'a, I, T, F> {
         let mut table = table.lock();
         table.update(&self.levels[*level].shape, buffer);
         *extra = if number < BUSY_TABLES { table.size_of_sketch() / 128 } else { 0 };
+        if self.gives_up {
+            let Level { shape, shards, copies, .. } = &self.levels[*level];
+            let added = buffer.iter().fold(0i64, |sum, update| sum.wrapping_add(update.1.signum()));
+            if copies.fetch_add(added, Relaxed) > HOPELESS * (shape.capacity * shards) as i64 {
+                self.first_kept.fetch_max((level + 1).min(LEVELS - 1), Relaxed);
+            }
+        }
         buffer.clear();
     }
 
@@ -142,7 +162,7 @@ impl<'a, I: Item, T: Sum, F> Levels<'a, I, T, F> {
         };
         let (mut rest, mut edges) = (Vec::new(), Vec::new());
         let rest = (take_level(&self.levels[LEVELS], &mut rest) && self.keeps_rest).then_some(rest);
-        let read = self.levels[..LEVELS]
+        let read = self.levels[self.first_kept.load(Relaxed)..LEVELS]
             .iter()
             .rev()
             .take_while(|level| take_level(level, &mut edges))
@@ -170,6 +190,9 @@ impl<I: Item, T: Sum, F: Fn(&mut T, Edge, i64) -> f64 + Sync> EdgeSummary for Le
             false if self.keeps_rest => LEVELS,
             false => return,
         };
+        if level < self.first_kept.load(Relaxed) {
+            return;
+        }
         // The unit is made of the hash's high bits, and the shard of its low ones.
         let table =
             self.levels[level].first + (hash as usize % 4096 * self.levels[level].shards) / 4096;
@@ -191,6 +214,7 @@ impl<I: Item, T: Sum, F: Fn(&mut T, Edge, i64) -> f64 + Sync> EdgeSummary for Le
 
     fn add(&mut self, other: Self) -> Result<(), Error> {
         self.sum.add(other.sum);
+        self.first_kept.fetch_max(other.first_kept.into_inner(), Relaxed);
         for ((level, ours), (_, theirs)) in self.tables.iter_mut().zip(other.tables) {
             ours.get_mut().add(theirs.into_inner())?;
             ours.get_mut().update(&self.levels[*level].shape, &[]);

@@ -44,7 +44,13 @@ impl Report {
     /// The same report, for an answer that was read from these sketches by weight.
     #[must_use]
     pub fn with_classes(self, classes: &WeightClasses) -> Self {
-        self.with_sketches(classes.iter().map(|(_, class)| class))
+        self.with_sketches(classes.large())
+    }
+
+    /// The same report, for a sketch that took so many passes to build.
+    #[must_use]
+    pub fn with_passes(self, passes: u32) -> Self {
+        Self { passes, ..self }
     }
 
     pub(super) fn with_sketches<'a>(self, all: impl Iterator<Item = &'a IncidenceSketch>) -> Self {

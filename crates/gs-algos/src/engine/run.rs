@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use gs_sketch::{IncidenceSketch, Interner, Request, Seed, Stream, Summary, Vertices, pass};
+use gs_sketch::{
+    IncidenceSketch, Interner, Reader, Request, Seed, Stream, StreamError, Summary, Vertices, pass,
+};
 
 use super::arrivals::Arrivals;
 use super::census::WeightRange;
@@ -17,6 +19,14 @@ const ATTEMPTS: u32 = 3;
 
 fn interner_for(stream: &dyn Stream, seed: Seed) -> Interner {
     stream.interner(seed).unwrap_or_else(|| Interner::new(seed))
+}
+
+struct NoStream;
+
+impl Stream for NoStream {
+    fn open(&self, _: &Request, _: usize) -> Result<Vec<Box<dyn Reader + '_>>, StreamError> {
+        Err(StreamError::new("a saved sketch cannot be read as a stream", 0))
+    }
 }
 
 /// One question's access to its stream. [The module](super) has an example.
@@ -34,6 +44,9 @@ pub struct Run<'a> {
     pub(crate) copies: Option<Copies>,
     /// Whether the first sample must serve alone. It is then at least half full, in O(S log(m/S)) space.
     pub(crate) is_only_pass: bool,
+    /// Whether the answer is the same whatever the first sample is, and needs no range of weights. If the
+    /// graph is vastly larger than the sample midway, that pass then takes a thinner one, in a third of the time.
+    pub(crate) skims: bool,
     /// About how many live edges there are, once the first pass is made.
     pub(super) edges: Option<f64>,
     /// How many samples have been drawn after the first, and how many of the last were empty.
@@ -78,6 +91,20 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// For a question that reads what was saved beside `sketch`, and makes no pass.
+    pub(crate) fn of_sketch(sketch: &IncidenceSketch, options: &Options) -> Self {
+        let options = options.with_config(options.config.with_seed(sketch.config().seed()));
+        Self::new(
+            &NoStream,
+            options,
+            Report { sketched_vertices: 0, ..Report::of_sketch(sketch, 0) },
+        )
+    }
+
+    pub(crate) fn report(&self) -> Report {
+        self.report
+    }
+
     fn new(stream: &'a dyn Stream, options: Options, report: Report) -> Self {
         Self {
             stream,
@@ -92,6 +119,7 @@ impl<'a> Run<'a> {
             weights: WeightRange::default(),
             copies: None,
             is_only_pass: false,
+            skims: false,
             edges: None,
             draws: 0,
             fruitless: 0,
@@ -114,6 +142,10 @@ impl<'a> Run<'a> {
     /// An interner for a summary that numbers the ids itself.
     pub(crate) fn interner(&self) -> Interner {
         interner_for(self.stream, self.report.seed)
+    }
+
+    pub(crate) fn is_replayable(&self) -> bool {
+        self.stream.is_replayable()
     }
 
     pub(crate) fn may_have_weights(&self) -> bool {
@@ -175,7 +207,12 @@ impl<'a> Run<'a> {
 
     /// Orders the vertices that have arrived, and sizes the sample for them.
     pub(super) fn number_vertices(&mut self) {
-        self.vertices = self.arrivals.vertices(self.options.threads);
+        self.adopt(self.arrivals.vertices(self.options.threads));
+    }
+
+    /// Likewise for those of a summary that numbers the ids itself.
+    pub(crate) fn adopt(&mut self, vertices: Vertices) {
+        self.vertices = vertices;
         self.report.vertices = self.vertices.total();
         self.size = self.options.sample_size(self.vertices.numbered());
     }

@@ -3,6 +3,8 @@
 //! The chosen edges go into sparse-recovery sketches, whose size does not depend on how large the
 //! graph was midway.
 
+use std::cmp::Ordering;
+
 use gs_sketch::Seed;
 
 use super::census::{Census, WeightRange};
@@ -17,6 +19,11 @@ use crate::error::Error;
 
 /// After this many passes in a row that recover nothing, the tables are taken to be stuck.
 const PATIENCE: u32 = 8;
+
+/// Only a closure that is an argument can have an attribute.
+fn inlined<F: Fn(&mut (), Edge, i64) -> f64>(rate: F) -> F {
+    rate
+}
 
 impl Run<'_> {
     /// Numbers the vertices, and samples the live edges uniformly. It has them all if they fit
@@ -59,8 +66,8 @@ impl Run<'_> {
         &mut self,
         empty: impl Fn() -> S,
     ) -> Result<(Sample, Option<S>), Error> {
-        let plan = self.plan(self.options.sample_size(0), false);
-        let (units, is_weighted) = (Units::new(plan.seed), self.options.weights);
+        let plan = Plan { gives_up: self.skims, ..self.plan(self.options.sample_size(0), false) };
+        let (units, is_weighted) = (Units::new(plan.seed), self.options.weights && !self.skims);
         let count = |census: &mut Census, edge, copies| {
             if is_weighted {
                 census.count(units, edge, copies);
@@ -112,6 +119,26 @@ impl Run<'_> {
         Ok(first)
     }
 
+    /// Like [`filled`](Self::filled) to a half, for [filtering](Self::filter) that gains most from the first
+    /// edges in some `order`. A second sample has those too, in a third of its room.
+    pub(crate) fn filled_with_first(
+        &mut self,
+        mut first: Sample,
+        order: impl Fn(&Edge, &Edge) -> Ordering + Sync,
+    ) -> Result<Sample, Error> {
+        let (size, len) = (self.size as f64, first.edges.len());
+        if first.is_complete || len == 0 || len as f64 >= 0.5 * size || first.chosen() < 2.0 * size
+        {
+            return self.filled(first, 0.5);
+        }
+        let (place, rate) = ((0.33 * size * first.thinning) as usize, 0.62 * size / first.chosen());
+        let last = *first.edges.select_nth_unstable_by(place.min(len - 1), &order).1;
+        drop(first);
+        let choose = |(): &mut (), edge, _| if order(&edge, &last).is_lt() { 1.0 } else { rate };
+        let (sample, ()) = self.draw(choose)?;
+        Ok(Sample { thinning: sample.thinning * rate, ..sample })
+    }
+
     /// Chooses each edge at the rate that `rate` gives, which may also count the update in a `T`. It
     /// is called again with no copies if the sample must be thinned.
     pub(crate) fn draw<T: Sum>(
@@ -142,9 +169,14 @@ impl Run<'_> {
     ) -> Result<Sample, Error> {
         // Aiming high and trimming gives the full size, and takes all of a graph that just fits.
         let rate = (1.08 * self.size as f64 / expected).min(1.0);
-        let choose = |(): &mut (), edge, _| if wanted(edge) { rate } else { 0.0 };
-        let (mut recovered, (), ()) =
-            self.later_pass(may_be_fewer && rate < 1.0, || (), &choose)?;
+        let (mut recovered, (), ()) = self.later_pass(
+            may_be_fewer && rate < 1.0,
+            || (),
+            &inlined(
+                #[inline(always)]
+                |(): &mut (), edge, _| if wanted(edge) { rate } else { 0.0 },
+            ),
+        )?;
         let rest = recovered.rest.take().filter(|rest| {
             recovered.thinning == 1.0 && rest.len() + recovered.edges.len() <= self.size
         });
@@ -205,6 +237,7 @@ impl Run<'_> {
             keeps_rest,
             counts_copies: self.copies.is_some(),
             is_only_pass: self.is_only_pass,
+            gives_up: false,
         }
     }
 

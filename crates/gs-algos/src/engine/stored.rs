@@ -53,6 +53,26 @@ impl Run<'_> {
         self.options = self.options.with_config(config).with_sample_edges(Some(usize::MAX));
         self.copies = Some(Copies::default());
         let Held::Whole(edges) = self.hold(|| Ok(()))? else { unreachable!("any graph fits") };
+        self.with_all_copies(edges)
+    }
+
+    /// The same, from a `store` of the run's vertices, which it empties.
+    pub(crate) fn multigraph_of(&mut self, store: &EdgeStore) -> Result<Vec<Edge>, Error> {
+        (self.size, self.copies) = (usize::MAX, Some(Copies::default()));
+        let edges = self.all_of(store)?.unwrap_or_default();
+        self.with_all_copies(edges)
+    }
+
+    /// The edges of such a store in the order of their ends, if they fit the sample.
+    pub(crate) fn all_of(&mut self, store: &EdgeStore) -> Result<Option<Vec<Edge>>, Error> {
+        let vertices = self.vertices().clone();
+        let threads = threads_for(vertices.numbered(), self.options.threads);
+        let parts = Some(store.net(threads)).filter(|&parts| may_fit(parts, self.size));
+        let all = parts.map(|parts| edges(store, &vertices, parts, threads, self.copies.as_mut()));
+        Ok(all.transpose()?.filter(|edges| edges.len() <= self.size))
+    }
+
+    fn with_all_copies(&mut self, edges: Vec<Edge>) -> Result<Vec<Edge>, Error> {
         let mut edges = self.copies.take().unwrap_or_default().weigh(&edges).into_owned();
         self.weights = edges.iter().fold(self.weights, |range, edge| range.with(edge.weight));
         self.weights.refuse_negative()?;
@@ -60,6 +80,53 @@ impl Run<'_> {
         Edge::add_up(&mut edges);
         if total_weight(&edges).is_finite() { Ok(edges) } else { Err(Error::Overflow) }
     }
+}
+
+fn may_fit(parts: usize, size: usize) -> bool {
+    parts.saturating_sub(SPARE_PARTS) / 2 <= size
+}
+
+/// Empties `store`, which has so many `parts`. Fails if an edge has a negative count.
+fn edges(
+    store: &EdgeStore,
+    vertices: &Vertices,
+    parts: usize,
+    threads: usize,
+    copies: Option<&mut Copies>,
+) -> Result<Vec<Edge>, Error> {
+    let counts = copies.is_some();
+    let state = |_| {
+        (Buckets::new(vertices.numbered(), parts), Vec::new(), EdgeBuffer::default(), Vec::new())
+    };
+    let states = deal_out(0..store.shares(), (0..threads).map(state), |state, share| {
+        let (buckets, counted, buffer, edges) = state;
+        store.take(buffer, share, |(u, v), weight, count| {
+            if count < 0 || (counts && count > 1) {
+                counted.push((Edge::new(u, v, weight).among(vertices), count));
+            }
+            edges.push(Edge { u, v, weight });
+        });
+        // In a loop of its own, the look-ups of many edges overlap.
+        edges.iter_mut().for_each(|edge| *edge = edge.among(vertices));
+        edges.drain(..).for_each(|edge| buckets.push(edge));
+    });
+    let (buckets, counted): (Vec<_>, Vec<_>) =
+        states.into_iter().map(|state| (state.0, state.1)).unzip();
+    let counted = counted.into_iter().flatten();
+    Error::check_counts(vertices, counted.clone().filter(|part| part.1 < 0))?;
+    let mut repeats = Vec::new();
+    let edges = merge(buckets, counts.then_some(&mut repeats));
+    if let Some(copies) = copies {
+        // What each has beyond one copy: its further parts, and the further copies in a part.
+        repeats.extend(counted);
+        repeats.sort_by(|a, b| a.0.cmp_ends(&b.0));
+        let total =
+            |all: &[(Edge, i64)]| all.iter().fold(1i64, |sum, it| sum.saturating_add(it.1 - 1));
+        copies.record(
+            repeats.chunk_by(|a, b| a.0 == b.0).map(|all| (all[0].0, total(all))).collect(),
+        );
+    }
+    Ok(edges)
 }
 
 struct Stored<'a, S> {
@@ -151,11 +218,10 @@ impl<'a, S: EdgeSummary> Stored<'a, S> {
         let (shares, threads) =
             (self.store.shares(), threads_for(vertices.numbered(), self.options.threads));
         let parts = (!self.is_outgrown.load(Relaxed)).then(|| self.store.net(threads));
-        let Some(parts) = parts.filter(|parts| parts.saturating_sub(SPARE_PARTS) / 2 <= size)
-        else {
+        let Some(parts) = parts.filter(|&parts| may_fit(parts, size)) else {
             return Ok(self.summarise_shares(shares, threads, Self::move_share));
         };
-        let edges = self.edges(vertices, parts, threads, copies)?;
+        let edges = edges(&self.store, vertices, parts, threads, copies)?;
         if edges.len() <= size {
             return Ok(Held::Whole(edges));
         }
@@ -165,54 +231,6 @@ impl<'a, S: EdgeSummary> Stored<'a, S> {
                 stored.summarise(&mut local.summary, edge.mapped(vertices.interned()), 1);
             }
         }))
-    }
-
-    /// Empties the store, which has so many `parts`. Fails if an edge has a negative count.
-    fn edges(
-        &self,
-        vertices: &Vertices,
-        parts: usize,
-        threads: usize,
-        copies: Option<&mut Copies>,
-    ) -> Result<Vec<Edge>, Error> {
-        let counts = copies.is_some();
-        let state = |_| {
-            (
-                Buckets::new(vertices.numbered(), parts),
-                Vec::new(),
-                EdgeBuffer::default(),
-                Vec::new(),
-            )
-        };
-        let states = deal_out(0..self.store.shares(), (0..threads).map(state), |state, share| {
-            let (buckets, counted, buffer, edges) = state;
-            self.store.take(buffer, share, |(u, v), weight, count| {
-                if count < 0 || (counts && count > 1) {
-                    counted.push((Edge::new(u, v, weight).among(vertices), count));
-                }
-                edges.push(Edge { u, v, weight });
-            });
-            // In a loop of its own, the look-ups of many edges overlap.
-            edges.iter_mut().for_each(|edge| *edge = edge.among(vertices));
-            edges.drain(..).for_each(|edge| buckets.push(edge));
-        });
-        let (buckets, counted): (Vec<_>, Vec<_>) =
-            states.into_iter().map(|state| (state.0, state.1)).unzip();
-        let counted = counted.into_iter().flatten();
-        Error::check_counts(vertices, counted.clone().filter(|part| part.1 < 0))?;
-        let mut repeats = Vec::new();
-        let edges = merge(buckets, counts.then_some(&mut repeats));
-        if let Some(copies) = copies {
-            // What each has beyond one copy: its further parts, and the further copies in a part.
-            repeats.extend(counted);
-            repeats.sort_by(|a, b| a.0.cmp_ends(&b.0));
-            let total =
-                |all: &[(Edge, i64)]| all.iter().fold(1i64, |sum, it| sum.saturating_add(it.1 - 1));
-            copies.record(
-                repeats.chunk_by(|a, b| a.0 == b.0).map(|all| (all[0].0, total(all))).collect(),
-            );
-        }
-        Ok(edges)
     }
 }
 

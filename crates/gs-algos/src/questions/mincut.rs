@@ -1,9 +1,9 @@
 //! The minimum cut: exactly in a few passes, or within 1 ± ε in one.
 
-use gs_sketch::{Stream, Vertices};
+use gs_sketch::{NestedSamples, SketchSet, Stream, Vertices};
 
 use super::sparsify::density::Density;
-use super::sparsify::one_pass::one_pass;
+use super::sparsify::one_pass;
 use crate::edge::Edge;
 use crate::engine::copies::Copies;
 use crate::engine::report::Report;
@@ -156,8 +156,26 @@ pub fn approximate_min_cut(
             let edges = run.hold_multigraph()?;
             return MinCut::of(run.vertices(), &edges, true);
         }
-        run.copies = Some(Copies::default());
-        let (edges, is_exact) = one_pass(run, density)?;
-        MinCut::counted(run, &edges, is_exact)
+        let samples = one_pass::sketch(run, epsilon)?;
+        from_nested(run, samples, density)
     })
+}
+
+/// Like [`approximate_min_cut`], for a set as [`sparsify_of_sketch`](crate::sparsify_of_sketch) takes.
+///
+/// # Errors
+/// As that does.
+pub fn approximate_min_cut_of_sketch(
+    set: SketchSet,
+    epsilon: f64,
+    options: &Options,
+) -> Result<(MinCut, Report), Error> {
+    let density = Density::new(options, epsilon)?;
+    one_pass::answer_from(set, epsilon, options, |run, samples| from_nested(run, samples, density))
+}
+
+fn from_nested(run: &mut Run, samples: NestedSamples, density: Density) -> Result<MinCut, Error> {
+    run.copies = Some(Copies::default());
+    let (edges, is_exact) = one_pass::read(run, samples, density)?;
+    MinCut::counted(run, &edges, is_exact)
 }

@@ -19,9 +19,9 @@ use crate::subgraph::Subgraph;
 /// insert-only. The options may ask for [the maximum](Options::with_maximum) instead, here and in
 /// one pass.
 ///
-/// - **Passes:** one if the graph fits the sample, or with inserts only. Otherwise each samples S of
-///   the edges that could still improve the forest, which leaves about n/S of them: O(p) passes for
-///   S = n^(1 + 1/p).
+/// - **Passes:** one with inserts only, or if the graph fits the sample and never had 70 times as many
+///   edges. Otherwise each samples S of the edges that could still improve the forest, which leaves
+///   about n/S of them: O(p) passes for S = n^(1 + 1/p).
 /// - **Space:** O(S), or O(n) with inserts only.
 /// - **Source:** Theorem 4.1 of the paper, by the sampling lemma of Karger, Klein and Tarjan.
 ///
@@ -44,8 +44,10 @@ pub fn mst(stream: &dyn Stream, options: &Options) -> Result<(Subgraph, Report),
         let signed = move |edge: Edge| edge.with_weight(sign * edge.weight);
         let all_signed = move |edges: Vec<Edge>| edges.into_iter().map(signed).collect::<Vec<_>>();
         let best_forest = |n, edges| all_signed(minimum_forest(n, all_signed(edges)));
+        run.skims = run.is_replayable();
         let first = run.first_pass_or(Buffered::new(best_forest), Buffered::finish)?;
-        let (n, sample) = (run.vertices().numbered(), run.filled(first, 0.5)?);
+        let sample = run.filled_with_first(first, |a, b| signed(*a).cmp_weight(&signed(*b)))?;
+        let n = run.vertices().numbered();
         let improve = |forest: Vec<Edge>, mut edges: Vec<Edge>| {
             if !forest.is_empty() {
                 edges.extend(forest);
@@ -70,8 +72,7 @@ pub fn mst(stream: &dyn Stream, options: &Options) -> Result<(Subgraph, Report),
 /// With ε = 0 nothing is rounded, which suits few distinct weights.
 ///
 /// - **Passes:** one.
-/// - **Space:** that of [`components`](crate::components) for each class of weights, and some
-///   kilobytes for a class however few edges it has.
+/// - **Space:** that of [`components`](crate::components) for each class of weights.
 /// - **Source:** section 3.4 of the paper.
 ///
 /// ```
@@ -100,7 +101,7 @@ pub fn mst_in_one_pass(
             |ours, theirs| Ok(ours.add(&theirs)?),
         )?;
         let vertices = classes.vertices(run.options.threads);
-        run.saw_classes(classes.iter().map(|(_, class)| class), &vertices);
+        run.saw_classes(classes.large(), &vertices);
         kruskal(&classes, vertices, options)
     })
 }
@@ -137,12 +138,11 @@ fn kruskal(
     options: &Options,
 ) -> Result<Subgraph, Error> {
     let (mut forest, mut edges) = (Growing::new(vertices.numbered()), Vec::new());
-    let mut classes: Vec<_> = classes.iter().collect();
-    if options.maximum {
-        classes.reverse();
-    }
-    for (weight, class) in classes {
-        grow(&mut forest, class, 0, &vertices, options.threads)?;
+    let mut classes = classes.sketches();
+    while let Some((weight, class)) =
+        if options.maximum { classes.next_back() } else { classes.next() }
+    {
+        grow(&mut forest, &class, 0, &vertices, options.threads)?;
         edges.extend(forest.edges()[edges.len()..].iter().map(|&(u, v)| Edge::new(u, v, weight)));
     }
     Subgraph::new(vertices, edges).finite()

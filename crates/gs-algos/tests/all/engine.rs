@@ -28,8 +28,13 @@ fn a_graph_that_outgrows_the_store_midway_is_still_recovered_in_one_pass() {
     pairs().for_each(|(u, v)| _ = inserts.push(Op::Insert, u, v, 2.0));
     pairs().filter(|(u, v)| v - u > 1).for_each(|(u, v)| _ = deletes.push(Op::Delete, u, v, 2.0));
     let shards = Shards::new([&inserts as _, &deletes as _]);
-    let (forest, report) = mst(&shards, &Options::default().with_sample_edges(Some(1000))).unwrap();
-    assert_eq!((forest.weight(), report.passes(), report.sketched_vertices()), (1798.0, 1, 900));
+    let options = Options::default().with_sample_edges(Some(1000)).with_weights(true);
+    let (found, report) = maximal_matching(&shards, &options).unwrap();
+    let weight = found.subgraph().weight();
+    assert_eq!((weight, report.passes(), report.sketched_vertices()), (900.0, 1, 900));
+    // A spanning forest gives up the levels that are hopeless midway, and so reads again.
+    let (forest, report) = mst(&shards, &options).unwrap();
+    assert_eq!((forest.weight(), report.passes()), (1798.0, 2));
 }
 
 #[test]
@@ -44,7 +49,7 @@ fn the_report_says_whether_chance_entered() {
             triangles(&stream, Counting::Edges, options).unwrap().1,
             spanner(&stream, 3, options).unwrap().1,
             matching(&stream, 0.1, None, options).unwrap().1,
-            approximate_min_cut(&stream, 0.5, options).unwrap().1,
+            approximate_min_cut(&stream, 0.5, classes).unwrap().1,
         ]
         .map(|report| (report.used_chance(), report.sketched_vertices()))
     };

@@ -95,3 +95,22 @@ fn passes_fall_as_the_sample_grows_and_large_classes_are_batched() {
         oracle(&graph)
     );
 }
+
+#[test]
+fn a_graph_far_beyond_the_sample_takes_few_passes_if_its_lightest_edges_span_it() {
+    let graph = dense(1100, 2, |_, _, random| (100, random.below(1 << 20) as f64));
+    let options = Options::default().with_sample_edges(Some(24_000));
+    let (forest, report) = mst(&graph.stream(1, false), &options).unwrap();
+    assert_eq!((forest.weight(), report.passes() <= 3), (oracle(&graph), true));
+
+    // The first pass gives up its densest levels, and then nearly every edge goes.
+    let (mut stream, left) =
+        (graph.stream(1, false), Graph::new(1100, graph.edges[..3000].into(), 0));
+    graph.edges[3000..]
+        .iter()
+        .for_each(|&(u, v, weight)| _ = stream.push(gs_sketch::Op::Delete, u, v, weight));
+    let options =
+        options.with_sample_edges(Some(3000)).with_config(options.config().with_exact_below(0));
+    let (forest, report) = mst(&stream, &options.with_threads(1)).unwrap();
+    assert_eq!((forest.weight(), report.passes() > 1), (oracle(&left), true));
+}

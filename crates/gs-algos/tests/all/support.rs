@@ -121,7 +121,7 @@ impl Graph {
     }
 
     /// The same updates, dealt out.
-    fn shards<const N: usize>(&self, copies: usize, deletes: bool) -> [MemoryStream; N] {
+    pub(crate) fn shards<const N: usize>(&self, copies: usize, deletes: bool) -> [MemoryStream; N] {
         let mut random = Random::new(!self.seed);
         let mut updates: Vec<_> = (0..self.n).map(|v| (Op::Insert, v, v, 1.0)).collect();
         for &(u, v, weight) in &self.edges {

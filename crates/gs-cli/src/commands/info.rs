@@ -39,7 +39,7 @@ impl Info {
             .with("columns", config.columns())
             .with("exact_below", config.exact_below())
             .with("sketched_vertices", sketch.sketched_vertices())
-            .with("weight_classes", set.weights().map(|classes| classes.iter().len()))
+            .with("weight_classes", set.weights().map(|classes| classes.sketches().len()))
             .with("bytes", file.map(|file| file.len()))
             .with("bytes_in_memory", sketch.size_in_bytes())
             .with_report(&Report::of_sketch(sketch, 0))

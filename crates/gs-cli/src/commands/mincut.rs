@@ -19,7 +19,7 @@ pub(crate) struct Mincut {
     /// Add up weights, not edges
     #[arg(long)]
     weighted: bool,
-    /// Take one pass, and be right to within a factor of 1 ± E
+    /// Take one pass, and be right to within a factor of 1 ± E; or read sketches made --for sparsify:E
     #[arg(long, value_name = "E", value_parser = fraction)]
     epsilon: Option<f64>,
     #[command(flatten)]
@@ -28,11 +28,15 @@ pub(crate) struct Mincut {
 
 impl Mincut {
     pub(crate) fn run(self) -> Result<()> {
-        let job = Job::start(&self.common, Reads::repeatedly_unless(self.epsilon.is_some()))?;
-        let options = job.options.with_weights(self.weighted);
+        let reads = if self.epsilon.is_some() { Reads::SketchesOrOnce } else { Reads::Repeatedly };
+        let mut job = Job::start(&self.common, reads)?;
+        job.options = job.options.with_weights(self.weighted);
         let (cut, report) = match self.epsilon {
-            Some(epsilon) => gs_algos::approximate_min_cut(&*job.input, epsilon, &options)?,
-            None => gs_algos::min_cut(&*job.input, &options)?,
+            Some(epsilon) => job.answer_with_report(
+                |stream, options| gs_algos::approximate_min_cut(stream, epsilon, options),
+                |set, options| gs_algos::approximate_min_cut_of_sketch(set, epsilon, options),
+            )?,
+            None => gs_algos::min_cut(&*job.input, &job.options)?,
         };
         job.check_copies(&report, "edges of the cut");
         tables::sides(&job, Some(cut.sides()))?;

@@ -3,7 +3,7 @@ use clap::Args;
 use gs_sketch::{Config, SketchSet};
 
 use crate::exit::usage;
-use crate::flags::{Common, hide};
+use crate::flags::{Common, fraction, hide};
 use crate::stored;
 
 /// Save a sketch of the stream
@@ -17,7 +17,8 @@ use crate::stored;
 #[command(mut_arg("output", |output| output.required(true).help("Write the sketch to FILE")))]
 #[command(mut_args(hide(&["sample_edges", "insert_only"])))]
 pub(crate) struct Sketch {
-    /// What it must answer besides components: bipartite, bridges, kconn:K, mst:E (mst:0 is exact)
+    /// What it must answer besides components: bipartite, bridges, kconn:K, mst:E (mst:0 is exact),
+    /// sparsify:E (for `sparsify --one-pass` and `mincut --epsilon`)
     #[arg(long = "for", value_name = "LIST", value_delimiter = ',', value_parser = purpose)]
     purposes: Vec<Purpose>,
     #[command(flatten)]
@@ -29,6 +30,7 @@ enum Purpose {
     Forests(u16),
     Bipartite,
     Mst(f64),
+    Sparsify(f64),
 }
 
 fn purpose(text: &str) -> Result<Purpose, &'static str> {
@@ -38,24 +40,32 @@ fn purpose(text: &str) -> Result<Purpose, &'static str> {
         ("bipartite", "") => Some(Purpose::Bipartite),
         ("kconn", k) => k.parse().ok().filter(|&k| k > 0).map(Purpose::Forests),
         ("mst", epsilon) => epsilon.parse().ok().map(Purpose::Mst),
+        ("sparsify", epsilon) => fraction(epsilon).ok().map(Purpose::Sparsify),
         _ => None,
     };
     purpose
-        .ok_or("expected components, bipartite, bridges, kconn:K or mst:E, such as kconn:3,mst:0")
+        .ok_or("expected components, bipartite, bridges, kconn:K, mst:E or sparsify:E (E between 0 and 1), \
+         such as kconn:3,mst:0")
 }
 
 impl Sketch {
     fn empty_set(&self, base: Config) -> Result<SketchSet> {
-        let (mut config, mut epsilon) =
-            (self.common.sketching.apply(base, self.common.reading.vertices)?, None);
+        let (sketching, vertices) = (&self.common.sketching, self.common.reading.vertices);
+        let (mut config, mut epsilon, mut for_cuts) =
+            (sketching.apply(base, vertices)?, None, None);
         for &purpose in &self.purposes {
             match purpose {
                 Purpose::Forests(k) => config = config.with_forests(k.max(config.forests())),
                 Purpose::Bipartite => config = config.with_double_cover(true),
                 Purpose::Mst(asked) => epsilon = Some(asked.min(epsilon.unwrap_or(asked))),
+                Purpose::Sparsify(asked) => for_cuts = Some(asked.min(for_cuts.unwrap_or(asked))),
             }
         }
-        SketchSet::new(&config, epsilon).or_else(|error| usage(format!("--for mst: {error}")))
+        let options = sketching.options(vertices)?;
+        let shape =
+            for_cuts.map(|asked| gs_algos::sparsifier_shape(asked, &options)).transpose()?;
+        SketchSet::with_samples(&config, epsilon, shape)
+            .or_else(|error| usage(format!("--for mst: {error}")))
     }
 
     pub(crate) fn run(self) -> Result<()> {

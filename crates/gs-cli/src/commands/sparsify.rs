@@ -9,7 +9,7 @@ use crate::tables;
 
 /// Find a reweighted subgraph in which every cut is nearly the same
 ///
-/// -o writes source,target,weight.
+/// It takes sketches made --for sparsify:E too. -o writes source,target,weight.
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  gsketch sparsify --epsilon 0.25 dense.txt -o sparse.csv",
@@ -38,14 +38,22 @@ impl Sparsify {
         if self.spectral && self.one_pass && !insert_only {
             return usage("--spectral takes one pass only with --insert-only");
         }
-        let job = Job::start(&self.common, Reads::repeatedly_unless(self.one_pass || insert_only))?;
+        let reads = match (self.spectral || insert_only, self.one_pass) {
+            (true, _) => Reads::repeatedly_unless(insert_only),
+            (false, true) => Reads::SketchesOrOnce,
+            (false, false) => Reads::SketchesOrRepeatedly,
+        };
+        let mut job = Job::start(&self.common, reads)?;
+        job.options = job.options.with_weights(self.weighted);
         let sparsify = match (self.spectral, self.one_pass) {
             (true, _) => gs_algos::spectral_sparsify,
             (false, true) => gs_algos::sparsify_in_one_pass,
             (false, false) => gs_algos::sparsify,
         };
-        let (sparsifier, report) =
-            sparsify(&*job.input, self.epsilon, &job.options.with_weights(self.weighted))?;
+        let (sparsifier, report) = job.answer_with_report(
+            |stream, options| sparsify(stream, self.epsilon, options),
+            |set, options| gs_algos::sparsify_of_sketch(set, self.epsilon, options),
+        )?;
         tables::weighted_edges(&job, &sparsifier)?;
         Answer::default().with("edges", sparsifier.edges().len()).with_report(&report).print(&job)
     }

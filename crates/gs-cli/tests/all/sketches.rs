@@ -137,3 +137,40 @@ fn a_save_that_is_killed_or_runs_out_of_room_leaves_the_old_file_whole() {
         assert!(code.is_none() || folder.names().len() == 2);
     }
 }
+
+#[test]
+fn shards_give_cuts() {
+    let folder = Folder::with(&[
+        ("east.txt", "+ a b 3\n+ b c 4\n+ c d 9\n"),
+        ("west.txt", "+ d a 5\n+ a c 1\n- c d 9\n+ d c 2\n"),
+        ("later.txt", "- a c 1\n"),
+    ]);
+    for flags in ["", "--exact-below 0"] {
+        folder.run(&format!("sketch east.txt --for sparsify:0.5 -o east.gsk {flags}")).ok();
+        folder.run("sketch west.txt --for sparsify:0.5 -o west.gsk").ok();
+        folder.run("merge east.gsk west.gsk -o all.gsk").ok();
+        assert_has(&folder.json("info all.gsk"), json!({"for": "components,sparsify:0.5"}));
+        let sparse = folder.json("sparsify --one-pass --epsilon 0.5 --weighted all.gsk -o h.csv");
+        assert_has(&sparse, json!({"edges": 5, "passes": 0, "updates": 7, "vertices": 4}));
+        assert_eq!(
+            folder.read("h.csv"),
+            "source,target,weight\na,b,3\na,c,1\na,d,5\nb,c,4\nc,d,2\n"
+        );
+        assert_has(&folder.json("mincut --epsilon 0.6 all.gsk"), json!({"value": 2}));
+        let later = folder.json("mincut --epsilon 0.5 --weighted all.gsk later.txt");
+        assert_has(&later, json!({"value": 5, "passes": 1}));
+        folder.run("subtract all.gsk west.gsk -o rest.gsk").ok();
+        assert_has(&folder.json("mincut --epsilon 0.5 --weighted rest.gsk"), json!({"value": 3}));
+    }
+    folder.run("mincut --epsilon 0.5 --weighted west.gsk").fails(1, "with the weight 9");
+    folder.run("mincut --epsilon 0.25 all.gsk").fails(1, "`--for sparsify:0.25`");
+    folder.run("sketch east.txt -o plain.gsk").ok();
+    folder.run("merge all.gsk plain.gsk -o x.gsk").fails(1, "(sparsify:E): 0.5 and none");
+    folder.run("sketch east.txt --for sparsify:1 -o x.gsk").fails(2, "between 0 and 1");
+    folder.run("watch all.gsk --checkpoint x.gsk").fails(1, "sparsify:0.5");
+
+    // Last rows that are added as counts leave their samples.
+    folder.run("sketch east.txt --latest --for sparsify:0.5 -o rows.gsk").ok();
+    folder.run("merge rows.gsk west.gsk --counted -o all.gsk").ok();
+    assert_has(&folder.json("mincut --epsilon 0.5 --weighted all.gsk"), json!({"value": 6}));
+}

@@ -46,7 +46,9 @@ class Clusters:
     def page(self, path: str | PathLike[str] | None) -> str: ...
 
 class Sketch:
-    def __init__(self, settings: Mapping[str, object], latest: bool = False) -> None: ...
+    def __init__(
+        self, settings: Mapping[str, object], latest: bool = False, sparsify: float | None = None
+    ) -> None: ...
     def update(self, u: object, v: object, deletes: bool) -> None: ...
     def update_with_event(
         self, u: object, v: object, deletes: bool, listed: int
@@ -94,6 +96,9 @@ def ask(
     size: int,
     epsilon: float,
     weighted: bool,
+) -> dict[str, Any]: ...
+def ask_sketch(
+    question: str, sketch: Sketch, settings: Mapping[str, object], epsilon: float, weighted: bool
 ) -> dict[str, Any]: ...
 def path(
     source: Source,

@@ -26,6 +26,7 @@ from ._results import (
     Path,
     Report,
 )
+from ._sketch import GraphSketch
 from ._tables import Tabular
 
 if TYPE_CHECKING:
@@ -69,20 +70,23 @@ class _Answer:
     ) -> None:
         if size < 0:
             raise ValueError(f"expected a positive number, not {size}")
-        chosen = settings(options)
-        self.input = open_input(data, options, weighted)
-        source, nodes = self.input.source, self.input.nodes
-        if ends:
-            self.parts = _native.path(source, chosen, _numbered(ends, nodes), weighted, threshold)
-        elif question == "distances":
-            pairs = pairs if nodes is None else _numbered_pairs(pairs, nodes)
-            spelling = {name: options.get(name) for name in ("uuids", "ids", "two_sided")}
-            asked = open_input(pairs, spelling, weighted=False).source
-            self.parts = _native.distances(source, chosen, asked, size)
+        self.nodes = None
+        if isinstance(data, GraphSketch):
+            self.parts = data._ask(question, options, epsilon or 0, weighted)
         else:
-            self.parts = _native.ask(question, source, chosen, size, epsilon or 0, weighted)
-        # A result keeps this, so it must not keep the input.
-        self.restore = partial(restore, self.input.nodes)
+            chosen, opened = settings(options), open_input(data, options, weighted)
+            source, self.nodes = opened.source, opened.nodes
+            if ends:
+                ends = _numbered(ends, self.nodes)
+                self.parts = _native.path(source, chosen, ends, weighted, threshold)
+            elif question == "distances":
+                pairs = pairs if self.nodes is None else _numbered_pairs(pairs, self.nodes)
+                spelling = {name: options.get(name) for name in ("uuids", "ids", "two_sided")}
+                asked = open_input(pairs, spelling, weighted=False).source
+                self.parts = _native.distances(source, chosen, asked, size)
+            else:
+                self.parts = _native.ask(question, source, chosen, size, epsilon or 0, weighted)
+        self.restore = partial(restore, self.nodes)
         *counts, used_chance = self.parts["report"]
         self.report = Report(*counts, used_chance=used_chance)
 
@@ -121,7 +125,7 @@ class _Answer:
 
     def _table(self, key: str) -> _native.Table | None:
         """The native rows, unless their vertices only stand for the user's."""
-        return self.parts[key] if self.input.nodes is None else None
+        return self.parts[key] if self.nodes is None else None
 
 
 def components(
@@ -214,7 +218,10 @@ def mincut(
     epsilon: float | None = None,
     **options: Unpack[Options],
 ) -> MinCut:
-    """A minimum cut: exact, or with `epsilon` within a factor of 1 ± epsilon in one pass."""
+    """A minimum cut: exact, or with `epsilon` within a factor of 1 ± epsilon in one pass.
+
+    With `epsilon`, `data` may be a `GraphSketch` that was made with `sparsify`.
+    """
     question = "min_cut" if epsilon is None else "approximate_min_cut"
     answer = _Answer(question, data, options, epsilon=epsilon, weighted=weighted)
     return answer.with_sides(MinCut, value=answer.parts["value"], exact=answer.parts["exact"])
@@ -249,7 +256,10 @@ def sparsify(
     weighted: bool = False,
     **options: Unpack[Options],
 ) -> Edges:
-    """A reweighted subgraph with every cut, or every quadratic form, within 1 ± epsilon."""
+    """A reweighted subgraph with every cut, or every quadratic form, within 1 ± epsilon.
+
+    For cuts, `data` may be a `GraphSketch` that was made with `sparsify`.
+    """
     if spectral and one_pass and not options.get("insert_only"):
         raise ValueError("a spectral sparsifier takes one pass only with insert_only=True")
     question = (

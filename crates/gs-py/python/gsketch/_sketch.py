@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
+from collections.abc import Mapping
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -22,7 +23,8 @@ class GraphSketch:
     deletes. Sketches with the same seed and columns add and subtract. Threads may share one, and
     take turns.
 
-    With `latest`, the last row of a pair decides instead, and the sketch keeps every pair.
+    With `latest`, the last row of a pair decides instead, and the sketch keeps every pair. With
+    `sparsify`, it is an input for `gsketch.sparsify` and `gsketch.mincut` with that epsilon or more.
     """
 
     def __init__(
@@ -35,6 +37,7 @@ class GraphSketch:
         vertices: int | None = None,
         threads: int | None = None,
         latest: bool = False,
+        sparsify: float | None = None,
     ) -> None:
         """Each argument means what the command's flag of that name does."""
         options = {
@@ -45,7 +48,7 @@ class GraphSketch:
             "vertices": vertices,
             "threads": threads,
         }
-        self._hold(_native.Sketch(settings(options), latest))
+        self._hold(_native.Sketch(settings(options), latest, sparsify))
         if vertices:
             self._native.ingest(open_input([], options, weighted=False).source)
 
@@ -86,6 +89,9 @@ class GraphSketch:
 
     def _update_one(self, u: object, v: object, deletes: bool, listed: int | None) -> Event | None:
         with self._lock:
+            if listed is None and self._native.keeps_weights():
+                self.update([u], [v], -1 if deletes else 1)
+                return None
             if listed is None:
                 self._native.update(u, v, deletes)
                 return None
@@ -140,6 +146,14 @@ class GraphSketch:
         """The number of vertices in the component of `vertex`, or 0 if the graph lacks it."""
         with self._lock:
             return self._native.component_size(vertex)
+
+    def _ask(
+        self, question: str, options: Mapping[str, Any], epsilon: float, weighted: bool
+    ) -> dict[str, Any]:
+        for name in sorted(options.keys() - {"threads", "sample_edges", "multigraph"}):
+            raise TypeError(f"{name} is for making a sketch, and not for asking one")
+        with self._lock:
+            return _native.ask_sketch(question, self._native, settings(options), epsilon, weighted)
 
     def diff(self, later: GraphSketch) -> Diff:
         """How many more copies of each edge `later` has."""

@@ -1,7 +1,7 @@
 //! The edges that one block of vertices owns, in the smallest form that they have.
 
 use super::budget::{Budget, Degrees};
-use super::entry::{bits_of, ends, pack, reversed};
+use super::entry::{bits_of, ends, owner_at, pack, reversed};
 use super::log::{Log, Netter};
 use super::matrix::Matrix;
 use super::netting::{MOST_REPEATED, Netting};
@@ -218,6 +218,13 @@ impl Block {
             |u, v, count| visit((u, v), 1.0, count),
         );
         self.weighted.for_each(self.number, visit);
+    }
+
+    /// Some vertices with at least about so many `edges`, unless all neighbours are below `small`.
+    pub(super) fn hubs(&self, edges: usize, small: u64) -> Vec<u32> {
+        let is_wide = |runs: &&Runs| runs.extent().is_none_or(|(_, half)| 2 * half as u64 >= small);
+        let places = self.runs.iter().filter(is_wide).flat_map(move |runs| runs.places_with(edges));
+        places.map(|place| owner_at(self.number, place)).collect()
     }
 
     /// The edges of a settled block whose counts are negative.

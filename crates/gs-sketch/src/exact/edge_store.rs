@@ -5,6 +5,9 @@ use super::store::{Routers, Stage, Store};
 use crate::vertex::interner::BATCH;
 use crate::{Config, Numbered, Op, Update, deal_out};
 
+/// An edge's two numbered ends, its weight, and its count or a part of that.
+pub type WeightedCount = ((u32, u32), f64, i64);
+
 /// Exact counts of edges between an [`Interner`](crate::Interner)'s numbers, which many threads add
 /// to. One pair with two weights is two edges. It is for a summary that holds edges while they are few.
 ///
@@ -31,6 +34,15 @@ pub struct EdgeStore {
 pub struct EdgeBuffer {
     stage: Stage,
     waiting: Vec<Update>,
+}
+
+/// A clone has what was handed in, and shares its memory until either changes.
+impl Clone for EdgeStore {
+    fn clone(&self) -> Self {
+        let stage = &mut Stage::default();
+        (0..BLOCKS).for_each(|share| self.store.drain(&self.routers, stage, share, false));
+        Self { store: self.store.clone(), routers: Routers::default() }
+    }
 }
 
 impl EdgeStore {
@@ -82,13 +94,28 @@ impl EdgeStore {
     /// Nets every share on up to `threads` threads, and returns how many edges and parts of edges
     /// [`take`](Self::take) would visit.
     pub fn net(&self, threads: usize) -> usize {
-        let states =
-            (0..threads.clamp(1, 1 + (self.netted_bytes() >> 18))).map(|_| (Stage::default(), 0));
-        let counts = deal_out(0..BLOCKS, states, |(stage, parts), share| {
-            self.store.drain(&self.routers, stage, share, false);
-            self.store.read(stage, share, |_, _, _| *parts += 1);
+        let states = (0..self.threads_worth(threads)).map(|_| (EdgeBuffer::default(), 0));
+        let counts = deal_out(0..BLOCKS, states, |(buffer, parts), share| {
+            self.read(buffer, share, |_, _, _| *parts += 1);
         });
         counts.into_iter().map(|(_, parts)| parts).sum()
+    }
+
+    /// How many of `threads` a scan is worth.
+    pub(crate) fn threads_worth(&self, threads: usize) -> usize {
+        threads.clamp(1, 1 + (self.netted_bytes() >> 18))
+    }
+
+    /// Like [`take`](Self::take), and leaves the share as it is.
+    #[inline(always)]
+    pub(crate) fn read(
+        &self,
+        buffer: &mut EdgeBuffer,
+        share: usize,
+        visit: impl FnMut((u32, u32), f64, i64),
+    ) {
+        self.store.drain(&self.routers, &mut buffer.stage, share, false);
+        self.store.read(&mut buffer.stage, share, visit);
     }
 
     /// Empties a share, and shows `visit` the ends, weight and count of each of its edges. A positive

@@ -72,6 +72,12 @@ impl Runs {
         (place < 1 << PLACE_BITS).then_some((place, self.greatest.1.into()))
     }
 
+    /// The places of the owners that have about `edges` different edges, or more.
+    pub(super) fn places_with(&self, edges: usize) -> impl Iterator<Item = u32> {
+        let entries = edges.saturating_mul(self.repeats.1.max(1));
+        (0..).zip(&self.owned).filter(move |owned| *owned.1 >= entries).map(|owned| owned.0)
+    }
+
     pub(super) fn add(&mut self, pages: &[Vec<u32>], scratch: &mut Scratch) {
         if pages.iter().all(Vec::is_empty) {
             return;

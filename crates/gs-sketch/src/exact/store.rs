@@ -210,10 +210,20 @@ impl Store {
         }
     }
 
+    /// See [`Block::hubs`].
+    pub(crate) fn hubs(&self, edges: usize, small: u64) -> impl Iterator<Item = u32> {
+        let hubs =
+            self.blocks.iter().map(move |block| Some(block.lock().as_ref()?.hubs(edges, small)));
+        hubs.flatten().flatten()
+    }
+
     /// Takes a block out, as the only one of a set.
     pub(crate) fn take(&self, stage: &mut Stage, number: usize) -> EdgeSet {
         self.settle(&mut stage.scratch, number);
-        EdgeSet { blocks: self.blocks[number].lock().take().into_iter().collect() }
+        let block = self.blocks[number].lock().take();
+        let bytes = block.as_ref().map_or(0, |block| block.netted_bytes);
+        self.netted_bytes.fetch_sub(bytes as isize, Relaxed);
+        EdgeSet { blocks: block.into_iter().collect() }
     }
 
     /// Visits the edges of a block, with their weights and parts of their counts.

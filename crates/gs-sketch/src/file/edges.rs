@@ -126,11 +126,8 @@ pub(super) fn add(
         };
         pipeline((0..groups).map(|_| input.string()), stages, intern, gather)?;
         let is_as_is = factor == 1 && numbers.iter().copied().eq(0..numbers.len() as u32);
-        let groups = std::iter::from_fn(|| {
-            Some(input.string()).filter(|group| !group.as_ref().is_ok_and(Vec::is_empty))
-        });
         pipeline(
-            groups,
+            input.strings(),
             stages,
             |stage, group| add_edges(group.into(), &numbers, (factor, is_as_is), shared, stage),
             Ok,

@@ -217,6 +217,13 @@ impl<R: Read> Decoder<R> {
         self.append(len, &mut bytes).map(|()| bytes)
     }
 
+    /// The strings up to an empty one.
+    pub(crate) fn strings(&mut self) -> impl Iterator<Item = Result<Vec<u8>, Error>> {
+        std::iter::from_fn(|| {
+            Some(self.string()).filter(|it| !it.as_ref().is_ok_and(Vec::is_empty))
+        })
+    }
+
     /// Moves `len` bytes to `bytes`, which grows with them and not by the count.
     #[inline]
     pub(crate) fn append(&mut self, mut len: u64, bytes: &mut Vec<u8>) -> Result<(), Error> {

@@ -1,16 +1,19 @@
 //! The `.gsk` file. docs/file-format.md gives it byte by byte.
 
+mod cells;
 mod edges;
 pub(crate) mod frames;
 mod latest;
 mod rows;
+mod samples;
 
 use std::io::{self, Read, Write};
 
+use bincode::serde::{decode_from_slice, encode_to_vec};
 use serde::{Deserialize, Serialize};
 
 use self::frames::{Decoder, Encoder, Put};
-use crate::{Config, Error, IncidenceSketch, Key, Latest, SketchSet, WeightClasses};
+use crate::{Config, Error, IncidenceSketch, Key, SampleShape, SketchSet};
 
 /// With more columns than this in all its families, a header is taken to be damaged.
 const MAX_COLUMNS: usize = 1 << 20;
@@ -25,7 +28,13 @@ struct Header {
     exact_below: Option<u64>,
     updates: i64,
     weight_epsilon: Option<f64>,
+    /// It follows the others only if there is one, as [`Shape`].
+    #[serde(skip)]
+    samples: Option<SampleShape>,
 }
+
+/// The ε of the nested samples, and the rows and width of their tables.
+type Shape = (f64, u8, u32);
 
 const HEADER_ENCODING: bincode::config::Configuration<
     bincode::config::LittleEndian,
@@ -35,10 +44,27 @@ const HEADER_ENCODING: bincode::config::Configuration<
 impl Header {
     fn read(input: &mut Decoder<impl Read>) -> Result<Self, Error> {
         let bytes = input.string()?;
-        match bincode::serde::decode_from_slice::<Self, _>(&bytes, HEADER_ENCODING) {
-            Ok((header, len)) if len == bytes.len() && header.is_possible() => Ok(header),
-            _ => Err(Error::Damaged("the sketch's header is malformed")),
+        let decode = || {
+            let (mut header, mut len): (Self, _) =
+                decode_from_slice(&bytes, HEADER_ENCODING).ok()?;
+            if len < bytes.len() && input.version > 1 {
+                let ((epsilon, rows, width), more): (Shape, _) =
+                    decode_from_slice(&bytes[len..], HEADER_ENCODING).ok()?;
+                header.samples = Some(SampleShape::of_cells(epsilon, (rows.into(), width))?);
+                len += more;
+            }
+            (len == bytes.len() && header.is_possible()).then_some(header)
+        };
+        decode().ok_or(Error::Damaged("the sketch's header is malformed"))
+    }
+
+    fn encode(&self) -> Result<Vec<u8>, bincode::error::EncodeError> {
+        let mut bytes = encode_to_vec(self, HEADER_ENCODING)?;
+        if let Some(samples) = self.samples {
+            let shape: Shape = (samples.epsilon(), samples.cells.0 as u8, samples.cells.1);
+            bytes.extend(encode_to_vec(shape, HEADER_ENCODING)?);
         }
+        Ok(bytes)
     }
 
     fn is_possible(&self) -> bool {
@@ -58,14 +84,14 @@ impl Header {
     }
 }
 
+/// `set` is the one that `sketch` is of, if any.
 fn write(
     sketch: &IncidenceSketch,
-    weights: Option<&WeightClasses>,
-    latest: Option<&Latest>,
+    set: Option<&SketchSet>,
     attachment: &[u8],
     out: impl Write,
 ) -> io::Result<u64> {
-    let config = sketch.config();
+    let (config, weights) = (sketch.config(), set.and_then(SketchSet::weights));
     let header = Header {
         seed: config.seed().value(),
         branch: config.branch(),
@@ -75,12 +101,13 @@ fn write(
         exact_below: config.given_exact_below().map(|neighbours| neighbours as u64),
         updates: sketch.updates(),
         weight_epsilon: weights.map(|classes| classes.epsilon()),
+        samples: set.and_then(SketchSet::sample_shape),
     };
     if !header.is_possible() {
         return Err(io::Error::other("the sketch has too many columns to be saved"));
     }
     let mut out = Encoder::new(out)?;
-    out.string(&bincode::serde::encode_to_vec(header, HEADER_ENCODING).map_err(io::Error::other)?)?;
+    out.string(&header.encode().map_err(io::Error::other)?)?;
 
     let declared = sketch.interner().declared();
     out.number(declared.len())?;
@@ -90,13 +117,18 @@ fn write(
     edges::write(sketch, &vertices, &mut out)?;
     rows::write(sketch.own_rows(), &mut out)?;
     if let Some(classes) = weights {
-        out.number(classes.iter().len())?;
-        for (weight, class) in classes.iter() {
+        out.number(classes.sketches().len())?;
+        for (weight, class) in classes.sketches() {
             out.put(|out| out.words(&[weight.to_bits()]))?;
             rows::write(class.own_rows(), &mut out)?;
         }
     }
-    let rows = latest.map(|rows| latest::encode(rows, &vertices, config.threads()));
+    for term in set.and_then(|set| set.samples.as_ref()).into_iter().flat_map(|terms| &terms.0) {
+        samples::write(term, &vertices, &mut out)?;
+    }
+    let rows = set
+        .and_then(SketchSet::latest)
+        .map(|rows| latest::encode(rows, &vertices, config.threads()));
     let mut all = rows.unwrap_or_default();
     all.extend(attachment);
     out.string(&all)?;
@@ -107,7 +139,7 @@ impl IncidenceSketch {
     /// Writes the sketch as a `.gsk` file, with an `attachment` of the caller's own, and returns the
     /// size. [`SketchSet::read`] reads it; errors are those of [`SketchSet::write`].
     pub fn write(&self, out: impl Write, attachment: &[u8]) -> io::Result<u64> {
-        write(self, None, None, attachment, out)
+        write(self, None, attachment, out)
     }
 }
 
@@ -122,7 +154,7 @@ impl SketchSet {
 
     /// Likewise, with an [`attachment`](Self::attachment) of the caller's own.
     pub fn write_with(&self, out: impl Write, attachment: &[u8]) -> io::Result<u64> {
-        write(self.incidence(), self.weights(), self.latest(), attachment, out)
+        write(self.incidence(), Some(self), attachment, out)
     }
 
     /// Reads a `.gsk` file of this or any earlier format version.
@@ -144,7 +176,8 @@ impl SketchSet {
     ) -> Result<Self, Error> {
         let mut input = Decoder::new(input)?;
         let header = Header::read(&mut input)?;
-        let mut set = Self::new(&adjust(header.config())?, header.weight_epsilon)?;
+        let mut set =
+            Self::with_samples(&adjust(header.config())?, header.weight_epsilon, header.samples)?;
         set.format_version = input.version;
         let is_as_stored = set.incidence.config().exact_below() == header.config().exact_below();
         let (mut attachment, numbers) = set.add_body(&header, input, 1, is_as_stored)?;
@@ -164,7 +197,7 @@ impl SketchSet {
     pub fn add_stored(&mut self, input: impl Read, factor: i64) -> Result<(), Error> {
         let mut input = Decoder::new(input)?;
         let header = Header::read(&mut input)?;
-        self.check_addable(&header.config(), header.weight_epsilon)?;
+        self.check_addable(&header.config(), header.weight_epsilon, header.samples)?;
         self.lose_latest();
         let (attachment, _) = self.add_body(&header, input, factor, false)?;
         self.has_lost_latest |= latest::starts(&attachment);
@@ -180,7 +213,7 @@ impl SketchSet {
         factor: i64,
         keeps_forms: bool,
     ) -> Result<(Vec<u8>, Vec<u32>), Error> {
-        self.check_addable(&header.config(), header.weight_epsilon)?;
+        self.check_addable(&header.config(), header.weight_epsilon, header.samples)?;
         let (sketch, classes) = (&mut self.incidence, &mut self.weights);
         for _ in 0..input.number()? {
             let [start, end] =
@@ -203,8 +236,12 @@ impl SketchSet {
                     Some(f64::from_bits(input.word()?)).filter(|weight| weight.is_finite());
                 let weight =
                     weight.ok_or(Error::Damaged("the sketch has a weight that is not finite"))?;
-                rows::add(classes.class_mut(weight)?, &mut input, factor, keeps_forms)?;
+                classes
+                    .change(weight, |class| rows::add(class, &mut input, factor, keeps_forms))??;
             }
+        }
+        for term in self.samples.iter_mut().flat_map(|terms| &mut terms.0) {
+            samples::add(term, &mut input, &numbers, factor)?;
         }
         let attachment = input.string()?;
         input.finish().map(|()| (attachment, numbers))

@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 
 use gs_l0::{ColumnFamily, Columns, Index};
 
+use super::cells::{is_used, put_cells, read_cells};
 use super::frames::{Decoder, Encoder, Put};
 use crate::bitmap::ones;
 use crate::exact::netting::Netting;
@@ -63,9 +64,9 @@ pub(super) fn write(rows: Option<&Rows>, out: &mut Encoder<impl Write>) -> io::R
                 out.number(vector.cells().is_some().into());
                 match vector.cells() {
                     Some(cells) if narrow => {
-                        put_cells(out, &cells.narrow, &rows.rules.families.narrow)
+                        put_columns(out, &cells.narrow, &rows.rules.families.narrow)
                     }
-                    Some(cells) => put_cells(out, &cells.wide, &rows.rules.families.wide),
+                    Some(cells) => put_columns(out, &cells.wide, &rows.rules.families.wide),
                     None => {}
                 }
             })?;
@@ -74,8 +75,7 @@ pub(super) fn write(rows: Option<&Rows>, out: &mut Encoder<impl Write>) -> io::R
     Ok(())
 }
 
-fn put_cells<I: Index>(out: &mut Vec<u8>, cells: &[Columns<I>], families: &[ColumnFamily<I>]) {
-    let is_used = |words: &[u64]| words.iter().any(|&word| word != 0);
+fn put_columns<I: Index>(out: &mut Vec<u8>, cells: &[Columns<I>], families: &[ColumnFamily<I>]) {
     for (number, family) in families.iter().enumerate() {
         let cells: Vec<_> = cells.get(number).into_iter().flat_map(Columns::words).collect();
         let rows = cells
@@ -83,12 +83,7 @@ fn put_cells<I: Index>(out: &mut Vec<u8>, cells: &[Columns<I>], families: &[Colu
             .rposition(|words| is_used(words))
             .map_or(0, |last| last / family.columns() + 1);
         out.number(rows as u64);
-        for eight in cells[..rows * family.columns()].chunks(8) {
-            out.push(
-                eight.iter().rev().fold(0, |mask, words| mask << 1 | u8::from(is_used(words))),
-            );
-            eight.iter().filter(|words| is_used(words)).for_each(|words| out.words(words));
-        }
+        put_cells(out, &cells[..rows * family.columns()]);
     }
 }
 
@@ -140,29 +135,22 @@ fn read_vector(input: &mut Decoder<impl Read>, rows: &Rows, largest: u64) -> Res
     if input.number_up_to(1)? == 1 {
         let (families, mut cells) = (&rows.rules.families, Cells::default());
         match largest {
-            u64::MAX => cells.wide = read_cells(input, &families.wide)?,
-            _ => cells.narrow = read_cells(input, &families.narrow)?,
+            u64::MAX => cells.wide = read_columns(input, &families.wide)?,
+            _ => cells.narrow = read_columns(input, &families.narrow)?,
         }
         vector.more().cells = Some(cells);
     }
     Ok(vector)
 }
 
-fn read_cells<I: Index>(
+fn read_columns<I: Index>(
     input: &mut Decoder<impl Read>,
     families: &[ColumnFamily<I>],
 ) -> Result<Vec<Columns<I>>, Error> {
     let read = |family: &ColumnFamily<I>| {
         let rows = input.number_up_to(ColumnFamily::<I>::MAX_ROWS as u64)? as usize;
-        let (mut words, mut mask) = (Vec::new(), 0);
-        for cell in 0..rows * family.columns() {
-            mask = if cell % 8 == 0 { input.byte()? } else { mask >> 1 };
-            for _ in 0..I::CELL_WORDS {
-                words.push(if mask & 1 == 1 { input.word()? } else { 0 });
-            }
-        }
         family
-            .columns_from_words(&words)
+            .columns_from_words(&read_cells::<I>(input, rows * family.columns())?)
             .ok_or(Error::Damaged("the sketch has cells of the wrong shape"))
     };
     families.iter().map(read).collect()

@@ -1,5 +1,6 @@
 //! Where numbered updates go: to the exact store, or once that is the larger, to the rows.
 
+use std::sync::Once;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicUsize};
 
@@ -10,6 +11,9 @@ use crate::incidence::rows::Rows;
 use crate::vertex::interner::BATCH;
 use crate::{Kernel, Numbered, Numbering, Op, Update, VertexSet, deal_out};
 
+/// So many edges of one vertex pay for fetching its row.
+const SMALLEST_STAR: usize = 128;
+
 /// A sketch's edges, while threads add to them.
 #[derive(Debug)]
 #[allow(unreachable_pub, reason = "an associated type of the public `Summary`")]
@@ -19,6 +23,7 @@ pub struct Shared {
     is_outgrown: AtomicBool,
     /// The next block of the store to move to the rows.
     moved: AtomicUsize,
+    first_move: Once,
     pub(crate) updates: AtomicI64,
 }
 
@@ -47,6 +52,7 @@ impl Shared {
             exact: exact.map(|store| (store, Routers::default())),
             rows: Staging::new(rows, kernel),
             moved: 0.into(),
+            first_move: Once::new(),
             updates: 0.into(),
         }
     }
@@ -119,20 +125,37 @@ impl Shared {
 
     fn move_block(&self, stage: &mut Stage, block: usize) {
         let Some((store, routers)) = &self.exact else { return };
+        self.first_move.call_once(|| self.rows.expect(store));
         store.drain(routers, &mut stage.exact, block, false);
-        let (edges, mut updates) = (store.take(&mut stage.exact, block), Vec::new());
+        let edges = store.take(&mut stage.exact, block);
+        // The store gives the edges of a dense vertex one after another: a star, from `first` on.
+        let (mut updates, mut first, mut owner) = (Vec::new(), 0, 0);
+        let end_star = |stage: &mut staging::Stage, updates: &mut Vec<Update>, first: usize| {
+            if updates.len() - first >= SMALLEST_STAR {
+                self.rows.stage_star(stage, Numbered::new(&updates[first..]));
+                updates.truncate(first);
+            } else if updates.len() >= BATCH {
+                self.rows.stage(stage, Numbered::new(updates));
+                updates.clear();
+            }
+            updates.len()
+        };
         for share in 0..edges.shares() {
-            edges.for_each_interned(share, |u, v, count| {
-                match count {
-                    1 => updates.push(Update::new(Op::Insert, u.into(), v.into())),
-                    _ => self.rows.add_counted(&mut stage.rows, u, v, count),
-                }
-                if updates.len() == BATCH {
-                    self.rows.stage(&mut stage.rows, Numbered::new(&updates));
-                    updates.clear();
-                }
-            });
+            edges.for_each_interned(
+                share,
+                #[inline(always)]
+                |u, v, count| {
+                    if std::mem::replace(&mut owner, u) != u {
+                        first = end_star(&mut stage.rows, &mut updates, first);
+                    }
+                    match count {
+                        1 => updates.push(Update::new(Op::Insert, u.into(), v.into())),
+                        _ => self.rows.add_counted(&mut stage.rows, u, v, count),
+                    }
+                },
+            );
         }
+        end_star(&mut stage.rows, &mut updates, first);
         self.rows.stage(&mut stage.rows, Numbered::new(&updates));
     }
 

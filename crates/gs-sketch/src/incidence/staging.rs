@@ -9,9 +9,10 @@ use gs_l0::{Upcoming, prefetch, prefetch_all};
 use parking_lot::Mutex;
 
 use super::rows::{BLOCK_BITS, BLOCKS, Block, Rows};
-use super::vector::{Context, Vector};
+use super::vector::{Context, Rules, Vector};
 use crate::bitmap::turn;
 use crate::exact::netting::Netting;
+use crate::exact::store::Store;
 use crate::ingest::pages::{Pages, for_each_entry, retain_entries};
 use crate::ingest::router::{Bins, Router, block_of, number_in};
 use crate::{Kernel, Numbered, deal_out};
@@ -107,11 +108,28 @@ impl Staging {
     }
 
     pub(crate) fn stage(&self, stage: &mut Stage, updates: Numbered) {
+        self.stage_ends(stage, updates, true);
+    }
+
+    /// Takes in inserts that all have one source. They need no sorting for that end.
+    pub(crate) fn stage_star(&self, stage: &mut Stage, updates: Numbered) {
+        let Some((_, owner, _)) = updates.iter().next() else { return };
+        let Scratch { sorted, netting, .. } = &mut stage.scratch;
+        sorted.clear();
+        sorted.extend(updates.iter().map(|(_, _, neighbour)| neighbour));
+        let mut block = self.blocks[block_of::<BLOCKS>(owner)].lock();
+        block.get_or_insert_default().vector(owner).insert_all(&mut self.context(netting), sorted);
+        drop(block);
+        self.stage_ends(stage, updates, false);
+    }
+
+    fn stage_ends(&self, stage: &mut Stage, updates: Numbered, sources_too: bool) {
+        let Stage { short, long, scratch } = stage;
         if updates.largest >> SHORT_BITS == 0 {
             self.largest.fetch_max(updates.largest, Relaxed);
-            self.route(&self.short, &mut stage.short, &mut stage.scratch, updates);
+            self.route(&self.short, short, scratch, updates, sources_too);
         } else {
-            self.route(&self.long, &mut stage.long, &mut stage.scratch, updates);
+            self.route(&self.long, long, scratch, updates, sources_too);
         }
     }
 
@@ -122,19 +140,22 @@ impl Staging {
         bins: &mut Bins<H, BLOCKS>,
         scratch: &mut Scratch,
         updates: Numbered,
+        sources_too: bool,
     ) {
         let apply = &mut |number, pages: &mut Pages<H>| self.apply(scratch, number, pages);
         let half_edge = |owner: u32, neighbour, op: u32| {
             (block_of::<BLOCKS>(owner), H::new(owner >> BLOCK_BITS << 1 | op, neighbour))
         };
-        router.route(
-            bins,
-            self.kernel,
-            updates,
-            #[inline(always)]
-            |(op, u, v)| half_edge(u, v, op as u32),
-            apply,
-        );
+        if sources_too {
+            router.route(
+                bins,
+                self.kernel,
+                updates,
+                #[inline(always)]
+                |(op, u, v)| half_edge(u, v, op as u32),
+                apply,
+            );
+        }
         // A self-loop becomes an insert and a delete, which add the vertex and then cancel.
         router.route(
             bins,
@@ -144,6 +165,18 @@ impl Staging {
             |(op, u, v)| half_edge(v, u, op as u32 ^ u32::from(u == v)),
             apply,
         );
+    }
+
+    /// Gives cells to the vertices that have too many edges in `store` for a list, so that those edges
+    /// need not go through one. A limit of the user's is met exactly, and so not by an estimate.
+    pub(crate) fn expect(&self, store: &Store) {
+        let Rules { exact_below, bitmap_below, .. } = self.rows.rules;
+        let mut netting = Netting::default();
+        for hub in store.hubs(exact_below, bitmap_below).filter(|_| bitmap_below > 0) {
+            let mut block = self.blocks[block_of::<BLOCKS>(hub)].lock();
+            let vector = block.get_or_insert_default().vector(hub);
+            vector.sketch(&self.context(&mut netting), std::iter::empty());
+        }
     }
 
     /// Adds any number of copies of an edge between different vertices.

@@ -175,6 +175,14 @@ impl Vector {
         self.review(context);
     }
 
+    /// Inserts an edge to each of `neighbours`, and leaves there those that no bitmap took.
+    pub(crate) fn insert_all(&mut self, context: &mut Context, neighbours: &mut Vec<u32>) {
+        if let Some(more) = self.more.as_mut().filter(|more| !more.bits.is_empty()) {
+            neighbours.retain(|&neighbour| !turn(&mut more.bits, neighbour.into(), true));
+        }
+        self.add_all(context, Upcoming::default(), neighbours, neighbours.len());
+    }
+
     /// Adds `factor` times another vector of the same vertex.
     pub(crate) fn add_scaled(&mut self, context: &mut Context, other: Self, factor: i64) {
         let fits = 64 * other.bits().len() as u64 <= context.rules.bitmap_below;

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use gs_l0::prefetch_all;
 
 use super::order;
-use crate::{IdRef, Interner, Key, VertexId, all_cores, in_parallel};
+use crate::{IdRef, Interner, Key, Numbered, VertexId, all_cores, in_parallel};
 
 const ABSENT: u32 = u32::MAX;
 /// The bit that marks a [`VertexRef`] as a declared vertex's key.
@@ -133,6 +133,17 @@ impl Vertices {
         let up_to_key = bits << (31 - interned % 32);
         (up_to_key >> 31 == 1)
             .then(|| first + if bits == !0 { interned % 32 } else { up_to_key.count_ones() - 1 })
+    }
+
+    /// Appends to `ends` the numbers here for those of `updates`, and returns whether all have one.
+    pub fn number_ends(&self, updates: Numbered, ends: &mut Vec<(u32, u32)>) -> bool {
+        let (all, before) = (updates.iter().map(|(_, u, v)| (u, v)), ends.len());
+        if self.are_as_interned() && (updates.largest as usize) < self.numbered() {
+            ends.extend(all);
+        } else {
+            ends.extend(all.map_while(|(u, v)| self.of_interned(u).zip(self.of_interned(v))));
+        }
+        ends.len() - before == updates.updates.len()
     }
 
     /// Turns the interner's numbers for some vertices into these.

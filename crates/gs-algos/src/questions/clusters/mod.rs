@@ -97,10 +97,9 @@ pub fn clusters_of_sketch(
     }
     ThresholdClasses::check(thresholds)?;
     let classes = set.weights().filter(|classes| classes.epsilon() == 0.0);
-    let classes: Vec<_> =
-        classes.ok_or_else(|| Error::NotSketched("mst:0".into()))?.iter().collect();
+    let classes = classes.ok_or_else(|| Error::NotSketched("mst:0".into()))?.sketches();
     let vertices = set.incidence().vertices_on(threads);
-    let levels = Levels::new(classes.into_iter().rev(), thresholds, &vertices, threads)?;
+    let levels = Levels::new(classes.rev(), thresholds, &vertices, threads)?;
     Ok(Clusters::of_levels(levels, vertices, Links::default(), threads))
 }
 

@@ -1,5 +1,7 @@
 //! A maximum spanning forest by classes of weights, whose prefixes are the forests at each threshold.
 
+use std::borrow::Borrow;
+
 use gs_sketch::{IncidenceSketch, Key, Vertices};
 
 use crate::engine::exact::Exact;
@@ -46,8 +48,8 @@ pub(super) struct Levels {
 
 impl Levels {
     /// `classes` come from the heaviest, each with its least weight.
-    pub(super) fn new<'a>(
-        classes: impl Iterator<Item = (f64, &'a IncidenceSketch)>,
+    pub(super) fn new(
+        classes: impl Iterator<Item = (f64, impl Borrow<IncidenceSketch>)>,
         thresholds: &[f64],
         vertices: &Vertices,
         threads: usize,
@@ -57,10 +59,10 @@ impl Levels {
         for (least, class) in classes {
             // A class below every threshold is only read for an edge with a negative count.
             if thresholds.iter().all(|&threshold| least < threshold) {
-                Exact::new(class, vertices, threads)?;
+                Exact::new(class.borrow(), vertices, threads)?;
                 continue;
             }
-            grow(&mut forest, class, 0, vertices, threads)?;
+            grow(&mut forest, class.borrow(), 0, vertices, threads)?;
             let met =
                 joins.iter_mut().zip(thresholds).filter(|(_, threshold)| least >= **threshold);
             met.for_each(|(joins, _)| *joins = forest.edges().len());

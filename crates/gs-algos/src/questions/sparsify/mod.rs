@@ -6,7 +6,7 @@ pub(crate) mod one_pass;
 mod resparsify;
 mod spectral;
 
-use gs_sketch::Stream;
+use gs_sketch::{NestedSamples, SketchSet, Stream};
 
 use self::density::{Density, merged};
 use crate::engine::report::Report;
@@ -51,8 +51,9 @@ pub fn sparsify(
 /// Like [`sparsify`], in one pass and with up to four times the edges.
 ///
 /// - **Passes:** one.
-/// - **Space:** O(n log² n / ε²). Each vertex keeps a sparse-recovery sketch of O(log n / ε²) edges for
-///   each rate 2^−i, sized for the [expected vertices](Options::with_expected_vertices).
+/// - **Space:** O(min(m, n log² n / ε²)). For each rate 2^−i, each vertex keeps a sparse-recovery sketch
+///   of O(log n / ε²) edges, sized for the [expected vertices](Options::with_expected_vertices), once
+///   that is smaller than the rate's edges themselves.
 /// - **Source:** Figure 3 of the paper, on nested samples.
 ///
 /// ```
@@ -72,10 +73,47 @@ pub fn sparsify_in_one_pass(
     if options.multigraph {
         return sparsify(stream, epsilon, options);
     }
-    answer(stream, epsilon, options, |run, density| match one_pass::one_pass(run, density)? {
+    answer(stream, epsilon, options, |run, density| {
+        let samples = one_pass::sketch(run, epsilon)?;
+        from_nested(run, samples, density)
+    })
+}
+
+/// Like [`sparsify_in_one_pass`], for a set with nested samples of a [shape](crate::sparsifier_shape)
+/// at least as fine as `epsilon`. Such sets are saved, added and subtracted, so shards give cuts.
+///
+/// ```
+/// use gs_sketch::{Linear, MemoryStream, SketchSet, pass};
+///
+/// let options = gs_algos::Options::default();
+/// let shape = gs_algos::sparsifier_shape(0.5, &options)?;
+/// let mut shards = vec![SketchSet::with_samples(options.config(), None, Some(shape))?; 2];
+/// pass(&[("a", "b"), ("b", "c")].into_iter().collect::<MemoryStream>(), &mut shards[0], 1)?;
+/// pass(&[("c", "a")].into_iter().collect::<MemoryStream>(), &mut shards[1], 1)?;
+/// let mut whole = shards.remove(0);
+/// whole.add(&shards[0])?;
+/// assert_eq!(gs_algos::sparsify_of_sketch(whole, 0.5, &options)?.0.edges().len(), 3);
+/// # Ok::<(), gs_algos::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`sparsify`] does; if the set has no such samples; and for a multigraph, if they are sketched.
+pub fn sparsify_of_sketch(
+    set: SketchSet,
+    epsilon: f64,
+    options: &Options,
+) -> Result<(Subgraph, Report), Error> {
+    let density = Density::new(options, epsilon)?;
+    one_pass::answer_from(set, epsilon, options, |run, samples| {
+        from_nested(run, samples, density)?.finite()
+    })
+}
+
+fn from_nested(run: &mut Run, samples: NestedSamples, density: Density) -> Result<Subgraph, Error> {
+    match one_pass::read(run, samples, density)? {
         (edges, true) => from_sample(run.whole(edges), run, density, cuts::sparsifier),
         (edges, false) => Ok(merged(run, edges)),
-    })
+    }
 }
 
 /// Like [`sparsify`], but it keeps the Laplacian's quadratic form, and so the cuts too.
@@ -110,11 +148,11 @@ fn answer(
     stream: &dyn Stream,
     epsilon: f64,
     options: &Options,
-    method: fn(&mut Run, Density) -> Result<Subgraph, Error>,
+    method: impl Fn(&mut Run, Density) -> Result<Subgraph, Error>,
 ) -> Result<(Subgraph, Report), Error> {
     let density = Density::new(options, epsilon)?;
     let reduces = options.insert_only && !options.multigraph;
-    let method = if reduces { resparsify::sparsifier } else { method };
+    let method: &dyn Fn(&mut Run, _) -> _ = if reduces { &resparsify::sparsifier } else { &method };
     Run::answer(stream, options, |run| method(run, density)?.finite())
 }
 

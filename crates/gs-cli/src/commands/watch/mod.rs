@@ -15,7 +15,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use gs_io::Observer;
 use gs_sketch::{
-    Error, IncidenceSketch, Interner, Latest, Request, SketchSet, Stream, StreamError,
+    Error, IncidenceSketch, Interner, Latest, Request, SketchSet, Stream, StreamError, Summary,
 };
 use parking_lot::Mutex;
 
@@ -126,7 +126,7 @@ impl Watch {
         let mut set =
             set.unwrap_or_else(|| SketchSet::from(IncidenceSketch::new(job.options.config())));
         ensure!(
-            set.weights().is_none() || self.checkpoint.is_none(),
+            !set.request().weights() || self.checkpoint.is_none(),
             "watch keeps no weights, so it cannot go on saving a sketch made --for {}",
             stored::purposes(&set)
         );
