@@ -42,6 +42,8 @@ pub(crate) struct Ask {
 enum Question {
     Kconn4,
     Mst,
+    /// In one pass, with a class for each weight
+    MstByClasses,
     Maximal,
     Matching,
     Spanner3,
@@ -81,8 +83,11 @@ impl Ask {
             Question::Kconn4 => {
                 json!({ "connectivity": gs_algos::edge_connectivity(&stream, 4, &options)?.0.connectivity() })
             }
-            Question::Mst => {
-                let (forest, report) = gs_algos::mst(&stream, &options)?;
+            Question::Mst | Question::MstByClasses => {
+                let (forest, report) = match self.question {
+                    Question::Mst => gs_algos::mst(&stream, &options)?,
+                    _ => gs_algos::mst_in_one_pass(&stream, 0.0, &options)?,
+                };
                 checked.map(|file| check_forest(file, self.weights, &forest)).transpose()?;
                 json!({ "components": report.vertices() - forest.edges().len() as u64, "weight": forest.weight(), "passes": report.passes() })
             }

@@ -15,6 +15,8 @@ pub(crate) enum Weights {
     Uniform,
     /// Pareto with shape 1.5
     Pareto,
+    /// The whole numbers up to 60,000
+    Whole,
 }
 
 impl Weights {
@@ -27,6 +29,7 @@ impl Weights {
         match self {
             Self::None => 1.0,
             Self::Uniform => uniform(),
+            Self::Whole => (60_000.0 * uniform()).ceil(),
             Self::Pareto => pareto(uniform()),
         }
     }

@@ -9,6 +9,7 @@ pub(super) const STREAMS: &[(&str, &str)] = &[
     ("sparse-20", "1048576 16000000"),
     ("skewed-18", "--skewed 262144 40000000"),
     ("dense-15-tenth", "32768 20000000"),
+    ("sparse-15", "32768 500000"),
     ("sparse-17", "104858 1600000"),
     ("sparse-23", "10485760 160000000"),
     ("dense-17-double", "131072 500000000"),
@@ -280,16 +281,16 @@ fn growth() -> Vec<Case> {
 }
 
 fn stalls() -> Vec<Case> {
-    let columns = [("8 columns", 8), ("4 columns", 4), ("3 columns", 3), ("2 columns", 2)];
-    let run = |(name, columns)| {
-        case(
-            "hard graphs",
-            name,
-            &format!("gs-bench stalls --columns {columns}"),
-            &[("queries", Some("100000"))],
-        )
+    const TENTH: Expected = &[("queries", Some("100000"))];
+    let run = |name, arguments: &str, expected| {
+        case("hard graphs", name, &format!("gs-bench stalls {arguments}"), expected)
     };
-    columns.map(run).into()
+    vec![
+        run("8 columns", "--columns 8", &[("queries", Some("1000000"))]),
+        run("4 columns", "--columns 4 --queries 100000", TENTH),
+        run("3 columns", "--columns 3 --queries 100000", TENTH),
+        run("2 columns", "--columns 2 --queries 100000", TENTH),
+    ]
 }
 
 fn library(stream: &'static str, name: &str, arguments: &str, expected: Expected) -> Case {
@@ -365,11 +366,27 @@ fn questions() -> Vec<Case> {
             "sparsify --epsilon 0.5 STREAM.bin",
             &[("vertices", Some("32768"))],
         ),
+        ours(
+            "dense-15",
+            "sparsify 0.5, one pass",
+            "sparsify --epsilon 0.5 --one-pass STREAM.bin",
+            &[("passes", Some("1"))],
+        ),
+        library(
+            "sparse-15",
+            "mst in one pass, 60,000 weights",
+            "mst-by-classes STREAM.bin --weights whole --check",
+            &[("passes", Some("1"))],
+        ),
         components("dense-13", "gsketch", ""),
         library("dense-13", "mst, checked", "mst STREAM.bin --weights uniform --check", COMPONENTS),
         on_13("sparsify 0.5", "sparsify --epsilon 0.5"),
         on_13("sparsify 0.5, spectral", "sparsify --epsilon 0.5 --spectral"),
         on_13("sparsify 0.5, one pass", "sparsify --epsilon 0.5 --one-pass"),
+        on_13(
+            "sparsify 0.5, one pass, all sketched",
+            "sparsify --epsilon 0.5 --one-pass --exact-below 0",
+        ),
         on_13("spanner 3", "spanner --stretch 3"),
         library(
             "dense-13",
