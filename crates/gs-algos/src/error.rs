@@ -73,6 +73,12 @@ pub enum Error {
         "the sketch has only samples of the edges, so their copies cannot count as parallel edges"
     )]
     SampledCopies,
+    /// The question needs a pass that its [`Relay`](crate::engine::Relay) does not have yet.
+    #[error("the question waits for its next pass")]
+    Paused,
+    /// The question makes a pass that a [`Relay`](crate::engine::Relay) cannot carry.
+    #[error("this question cannot be answered from shards in other processes")]
+    NotRelayed,
     /// Earlier labels give one vertex two.
     #[error("the vertex {vertex:?} has two labels, {first:?} and {second:?}")]
     #[non_exhaustive]

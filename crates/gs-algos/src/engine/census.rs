@@ -36,7 +36,7 @@ impl WeightRange {
 }
 
 /// The edges of each exponent, and last those with a negative weight. Deletes cancel in it.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Census(Vec<Fingerprint>);
 
 impl Census {

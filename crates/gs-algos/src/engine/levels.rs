@@ -11,7 +11,7 @@ use gs_sketch::{Key, Seed};
 use parking_lot::Mutex;
 
 use super::sample::Units;
-use super::summary::{EdgeSummary, Sum};
+use super::summary::{EdgeSummary, MISFIT, Sum, put, take};
 use super::table::{Item, Shape, Table};
 use crate::edge::Edge;
 use crate::error::Error;
@@ -78,6 +78,9 @@ impl<I, T: Default> Default for Local<I, T> {
     }
 }
 
+/// The place of a table, and the ends, weight and count of each of its edges.
+type SavedTable = (usize, Vec<(u32, u32, f64, i64)>);
+
 /// What the tables gave back.
 pub(super) struct Recovered {
     pub(super) edges: Vec<Edge>,
@@ -139,6 +142,13 @@ impl<'a, I: Item, T: Sum, F> Levels<'a, I, T, F> {
             }
         }
         buffer.clear();
+    }
+
+    fn give_up(&mut self, level: usize) {
+        match level {
+            LEVELS => self.keeps_rest = false,
+            _ => _ = self.first_kept.fetch_max(level + 1, Relaxed),
+        }
     }
 
     /// Reads the levels from the deepest, until one fails. Each table is freed once it is read.
@@ -218,6 +228,45 @@ impl<I: Item, T: Sum, F: Fn(&mut T, Edge, i64) -> f64 + Sync> EdgeSummary for Le
         for ((level, ours), (_, theirs)) in self.tables.iter_mut().zip(other.tables) {
             ours.get_mut().add(theirs.into_inner())?;
             ours.get_mut().update(&self.levels[*level].shape, &[]);
+        }
+        Ok(())
+    }
+
+    /// No edge of a netted shard is cancelled by another's, so a table that fails here fails in the sum,
+    /// and the others are saved as their edges.
+    fn save(mut self, out: &mut Vec<u8>) -> Result<(), Error> {
+        let mut saved: Vec<SavedTable> = Vec::new();
+        while let Some((level, table)) = self.tables.pop_if(|it| it.0 >= *self.first_kept.get_mut())
+        {
+            let capacity = self.levels[level].shape.capacity;
+            let Some(found) = table.into_inner().recover().filter(|it| it.len() <= capacity) else {
+                self.give_up(level);
+                continue;
+            };
+            let edges = found.iter().map(|(edge, count)| (edge.u, edge.v, edge.weight, *count));
+            saved.push((self.tables.len(), edges.collect()));
+        }
+        put(&(self.first_kept.into_inner(), self.keeps_rest, saved, self.sum), out);
+        Ok(())
+    }
+
+    fn add_saved(&mut self, input: &mut &[u8]) -> Result<(), Error> {
+        let (first_kept, keeps_rest, saved, sum): (usize, bool, Vec<SavedTable>, T) = take(input)?;
+        self.first_kept.fetch_max(first_kept.min(LEVELS), Relaxed);
+        self.keeps_rest &= keeps_rest;
+        self.sum.add(sum);
+        for (number, edges) in saved {
+            let (level, table) = self.tables.get_mut(number).ok_or(MISFIT)?;
+            let (level, table) = (*level, table.get_mut());
+            if level >= *self.first_kept.get_mut() && (level < LEVELS || self.keeps_rest) {
+                let packed = |&(u, v, weight, count)| (I::pack(Edge::new(u, v, weight)), count);
+                table.update_in_place(&Vec::from_iter(edges.iter().map(packed)));
+                if matches!(table, Table::Exact(all) if all.len() > self.levels[level].shape.capacity)
+                {
+                    *table = Table::default();
+                    self.give_up(level);
+                }
+            }
         }
         Ok(())
     }

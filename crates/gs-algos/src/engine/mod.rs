@@ -39,6 +39,7 @@ pub(crate) mod exact;
 pub(crate) mod insert_only;
 mod levels;
 mod ordering;
+mod relay;
 pub(crate) mod report;
 pub(crate) mod run;
 pub(crate) mod sample;
@@ -49,6 +50,7 @@ pub(crate) mod stored;
 pub(crate) mod summary;
 pub(crate) mod table;
 
+pub use self::relay::Relay;
 pub use self::run::Run;
 pub use self::sample::Sample;
 pub use self::shards::Shards;

@@ -9,6 +9,7 @@ use gs_sketch::{
 use super::arrivals::Arrivals;
 use super::census::WeightRange;
 use super::copies::Copies;
+use super::relay::Relay;
 use super::report::Report;
 use super::summary::{EdgeSummary, Folding, Numbers, PerThread, Tally};
 use crate::error::Error;
@@ -201,8 +202,32 @@ impl<'a> Run<'a> {
         empty: impl Fn() -> Result<S, Error>,
     ) -> Result<S, Error> {
         let request = self.request();
-        let empty = || Ok(Folding { request, numbers, summary: empty()? });
-        Ok(self.pass(empty, |ours, theirs| ours.summary.add(theirs.summary))?.summary)
+        let folding = || Ok(Folding { request, numbers, summary: empty()? });
+        let Some(relay) = self.relay() else {
+            return Ok(self
+                .pass(folding, |ours, theirs| ours.summary.add(theirs.summary))?
+                .summary);
+        };
+        let (summary, updates) = relay.pass(&empty, |shard| {
+            let mut folding = folding()?;
+            let updates = pass(shard, &mut folding, self.options.threads)?;
+            Ok((folding.summary, updates))
+        })?;
+        (self.report.updates, self.report.passes) = (updates as i64, self.report.passes + 1);
+        Ok(summary)
+    }
+
+    fn relay(&self) -> Option<&'a Relay> {
+        self.stream.as_any()?.downcast_ref()
+    }
+
+    /// Numbers the vertices before the first pass if other processes make that, and returns whether they do.
+    pub(super) fn number_relayed(&mut self) -> Result<bool, Error> {
+        let Some(relay) = self.relay() else { return Ok(false) };
+        let numbers = Numbers::Arriving(&self.arrivals);
+        pass(&*relay.vertices, &mut Folding { request: self.request(), numbers, summary: () }, 1)?;
+        self.number_vertices();
+        Ok(true)
     }
 
     /// Orders the vertices that have arrived, and sizes the sample for them.

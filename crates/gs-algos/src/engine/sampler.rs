@@ -66,7 +66,9 @@ impl Run<'_> {
         &mut self,
         empty: impl Fn() -> S,
     ) -> Result<(Sample, Option<S>), Error> {
-        let plan = Plan { gives_up: self.skims, ..self.plan(self.options.sample_size(0), false) };
+        let is_relayed = self.number_relayed()?;
+        let size = if is_relayed { self.size } else { self.options.sample_size(0) };
+        let plan = Plan { gives_up: self.skims, ..self.plan(size, false) };
         let (units, is_weighted) = (Units::new(plan.seed), self.options.weights && !self.skims);
         let count = |census: &mut Census, edge, copies| {
             if is_weighted {
@@ -74,11 +76,13 @@ impl Run<'_> {
             }
             1.0
         };
-        let (levels, summary) =
-            match self.hold(|| Ok((Levels::<I, _, _>::new(&plan, &count)?, empty())))? {
-                Held::Whole(edges) => return Ok((self.whole(edges), None)),
-                Held::Summarised(summaries) => summaries,
-            };
+        let empty = || Ok((Levels::<I, _, _>::new(&plan, &count)?, empty()));
+        let held =
+            if is_relayed { Held::Summarised(self.summarise(empty)?) } else { self.hold(empty)? };
+        let (levels, summary) = match held {
+            Held::Whole(edges) => return Ok((self.whole(edges), None)),
+            Held::Summarised(summaries) => summaries,
+        };
         let (mut recovered, census) = levels.recover();
         self.weights = if is_weighted { census.range() } else { WeightRange::default().with(1.0) };
         let counted = recovered.counted.iter_mut().map(|entry| &mut entry.0);
@@ -86,6 +90,7 @@ impl Run<'_> {
             .edges
             .iter_mut()
             .chain(counted)
+            .filter(|_| !is_relayed)
             .for_each(|edge| *edge = edge.among(self.vertices()));
         let mut sample = self.accept(recovered)?;
         sample.is_complete = sample.thinning == 1.0;

@@ -4,6 +4,8 @@ use std::hint::select_unpredictable;
 use std::num::Wrapping;
 
 use gs_sketch::{Batch, Key, Request, Summary, Vertices};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::arrivals::{Arrivals, Ends};
 use crate::edge::Edge;
@@ -22,7 +24,7 @@ pub trait Tally: Clone + Send + Sync {
 }
 
 /// What threads count apart, starting from the default.
-pub(crate) trait Sum: Default + Send + Sync {
+pub(crate) trait Sum: Default + Send + Sync + Serialize + DeserializeOwned {
     fn add(&mut self, other: Self);
 }
 
@@ -52,7 +54,29 @@ pub(crate) trait EdgeSummary: Send + Sync + Sized {
 
     /// Adds the summary of another shard.
     fn add(&mut self, other: Self) -> Result<(), Error>;
+
+    /// Appends to `out` what another process needs of a summary of netted edges.
+    fn save(self, _out: &mut Vec<u8>) -> Result<(), Error> {
+        Err(Error::NotRelayed)
+    }
+
+    /// Adds such a summary of other edges, from the start of `input`.
+    fn add_saved(&mut self, _input: &mut &[u8]) -> Result<(), Error> {
+        Err(Error::NotRelayed)
+    }
 }
+
+pub(crate) fn put(value: &impl Serialize, out: &mut Vec<u8>) {
+    bincode::serde::encode_into_std_write(value, out, bincode::config::standard())
+        .expect("a vector takes any summary");
+}
+
+pub(crate) fn take<T: DeserializeOwned>(input: &mut &[u8]) -> Result<T, Error> {
+    bincode::serde::decode_from_std_read(input, bincode::config::standard()).map_err(|_| MISFIT)
+}
+
+pub(crate) const MISFIT: Error =
+    Error::Sketch(gs_sketch::Error::Damaged("a summary is not that of this question's pass"));
 
 impl EdgeSummary for () {
     type Local = ();
@@ -61,6 +85,14 @@ impl EdgeSummary for () {
     fn update(&self, (): &mut (), _: Edge, _: (Key, Key), _: i64) {}
 
     fn add(&mut self, (): ()) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn save(self, _: &mut Vec<u8>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn add_saved(&mut self, _: &mut &[u8]) -> Result<(), Error> {
         Ok(())
     }
 }
@@ -81,6 +113,14 @@ impl<A: EdgeSummary, B: EdgeSummary> EdgeSummary for (A, B) {
 
     fn add(&mut self, other: Self) -> Result<(), Error> {
         self.0.add(other.0).and_then(|()| self.1.add(other.1))
+    }
+
+    fn save(self, out: &mut Vec<u8>) -> Result<(), Error> {
+        self.0.save(out).and_then(|()| self.1.save(out))
+    }
+
+    fn add_saved(&mut self, input: &mut &[u8]) -> Result<(), Error> {
+        self.0.add_saved(input).and_then(|()| self.1.add_saved(input))
     }
 }
 

@@ -124,7 +124,7 @@ pub fn densest(
     })
 }
 
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 struct Total(i64);
 
 impl Sum for Total {

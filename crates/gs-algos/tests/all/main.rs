@@ -13,6 +13,7 @@ mod matching;
 mod mst;
 mod multigraph;
 mod path;
+mod relay;
 mod saved_cuts;
 mod sparsify;
 mod subgraphs;

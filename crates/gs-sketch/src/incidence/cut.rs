@@ -171,6 +171,12 @@ impl<'a> CutSketch<'a> {
         self.read_with(column, crosses)
     }
 
+    /// Like [`read`](Self::read), for a caller who does not know the set. The count of an edge is negated
+    /// if the end in the set is the one with the greater key.
+    pub fn read_unsided(&self, column: usize) -> Outcome<Vec<CountedEdge>> {
+        self.read_with(column, |_, _| Some(1))
+    }
+
     /// `unit` gives what one copy of an edge adds to the sum, or `None` if it cannot be there.
     pub(crate) fn read_with(
         &self,

@@ -4,6 +4,7 @@ mod batch;
 mod memory;
 mod request;
 
+use std::any::Any;
 use std::{error, fmt};
 
 use crate::{Interner, Seed};
@@ -55,6 +56,11 @@ pub trait Stream: Sync {
     /// `false` if a whole pass has shown that the source has no weights.
     fn may_have_weights(&self) -> bool {
         true
+    }
+
+    /// The stream itself, for a caller that makes its passes over streams of one type in another way.
+    fn as_any(&self) -> Option<&dyn Any> {
+        None
     }
 }
 

@@ -109,6 +109,19 @@ enum Rank<'a> {
     Name(Cow<'a, str>),
 }
 
+impl<'a> Rank<'a> {
+    /// It takes no number for a small one.
+    fn of(text: &'a str) -> Self {
+        match text.strip_prefix('-') {
+            Some(digits) if digits != "0" && is_plain_number(digits.as_bytes()) => {
+                Self::Negative(Reverse((digits.len(), digits)))
+            }
+            None if is_plain_number(text.as_bytes()) => Self::Large(text.len(), text),
+            _ => Self::Name(Cow::Borrowed(text)),
+        }
+    }
+}
+
 impl VertexId {
     /// The number that the id is, if it is one and fits.
     pub fn as_integer(&self) -> Option<i128> {
@@ -146,14 +159,13 @@ impl VertexId {
             Repr::OwnKey(key) => {
                 key.as_number().map_or_else(|| Rank::Name(self.to_string().into()), Rank::Small)
             }
-            Repr::Text(text) => match text.strip_prefix('-') {
-                Some(digits) if digits != "0" && is_plain_number(digits.as_bytes()) => {
-                    Rank::Negative(Reverse((digits.len(), digits)))
-                }
-                None if is_plain_number(text.as_bytes()) => Rank::Large(text.len(), text),
-                _ => Rank::Name(Cow::Borrowed(text)),
-            },
+            Repr::Text(text) => Rank::of(text),
         }
+    }
+
+    /// How the ids that are written so compare, without making them.
+    pub fn cmp_texts(one: &str, other: &str) -> Ordering {
+        Rank::of(one).cmp(&Rank::of(other))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Borůvka's algorithm over a sketch that is [split](IncidenceSketch::split) among machines.
 //!
-//! A [`Coordinator`] holds a few words for each vertex. Each round it sends a [`Round`] to the
+//! A [`Coordinator`] holds a few words for each vertex, which must fit one machine. Each round it sends a [`Round`] to the
 //! holders of the parts. They send back [`Findings`]: at once for supernodes that they hold whole,
 //! and for others after their partial sums have been brought together. Every step is a pure
 //! function, so a step that is run twice does no harm, as long as each result is used once.

@@ -20,10 +20,10 @@ const PARTS: f64 = (1u64 << 24) as f64;
 const CANDIDATES: usize = 4;
 
 /// The sums for each vertex.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct Deficits(Vec<AtVertex>);
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 struct AtVertex {
     parts: [i64; CANDIDATES],
     /// Of the edges that have any deficit.

@@ -18,7 +18,7 @@ const KEPT_SAMPLES: usize = 3;
 /// After this many rounds without a proof the sample is too small for ε, and is doubled.
 const PATIENCE: usize = 24;
 
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 struct Tally {
     deficits: Deficits,
     /// Net copies of the edges that the latest dual leaves uncovered. It only steers the next rates.

@@ -7,7 +7,7 @@ use gs_sketch::Key;
 
 use crate::edge::Edge;
 use crate::engine::run::Run;
-use crate::engine::summary::EdgeSummary;
+use crate::engine::summary::{EdgeSummary, put, take};
 use crate::engine::table::Item;
 use crate::error::Error;
 
@@ -38,5 +38,14 @@ impl EdgeSummary for Pairs {
             *self.0.entry(pair).or_default().get_mut() += count.into_inner()
         });
         Ok(())
+    }
+
+    fn save(self, out: &mut Vec<u8>) -> Result<(), Error> {
+        put(&Vec::from_iter(self.0.into_iter().filter(|it| it.1.load(Relaxed) != 0)), out);
+        Ok(())
+    }
+
+    fn add_saved(&mut self, input: &mut &[u8]) -> Result<(), Error> {
+        self.add(Self(take::<Vec<_>>(input)?.into_iter().collect()))
     }
 }
