@@ -1,7 +1,7 @@
 //! One pass over an input: sources are opened in turn and cut into jobs, which threads parse.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize, Ordering};
 
 use gs_sketch::{Batch, Reader, Request, StreamError};
 use parking_lot::Mutex;
@@ -25,11 +25,17 @@ pub(crate) struct Sources {
     pub(crate) skipped: AtomicU64,
     /// Whether a whole pass has shown that every weight is 1.
     pub(crate) is_weightless: AtomicBool,
+    /// Whether they are a shard of a table, so that a row's counterpart may be in another.
+    pub(crate) is_shard: bool,
+    /// The new rows of the last whole pass's updates, less the old ones.
+    pub(crate) unpaired: AtomicI64,
 }
 
 impl Sources {
     pub(crate) fn new(all: Vec<Source>, reading: Reading) -> Self {
         Self {
+            is_shard: all.iter().any(Source::is_shard),
+            unpaired: 0.into(),
             all: all.into(),
             reading,
             lengths: Mutex::default(),
@@ -263,7 +269,7 @@ impl<'a> Pass<'a> {
     }
 
     fn finish(&self) -> Result<(), Error> {
-        let Sources { all, reading, lengths, skipped, is_weightless } = self.sources;
+        let Sources { all, reading, lengths, skipped, is_weightless, is_shard, .. } = self.sources;
         let opened = std::mem::take(&mut self.feed.lock().opened);
         let (mut found, mut all_skipped, mut unpaired) = (Vec::new(), 0, 0);
         let lacks_weights = |context: &Context| {
@@ -298,7 +304,8 @@ impl<'a> Pass<'a> {
             }
             found.push(length);
         }
-        if let Some(last) = last.filter(|_| unpaired > 0 && !self.request.latest()) {
+        self.sources.unpaired.store(unpaired, Ordering::Relaxed);
+        if let Some(last) = last.filter(|_| unpaired > 0 && !self.request.latest() && !is_shard) {
             if !self.request.live() && self.sources.can_restart() {
                 last.need_latest().map_err(|fault| last.error(fault))?;
             }

@@ -69,6 +69,11 @@ impl Input {
         self.sources.skipped.load(Relaxed)
     }
 
+    /// How many more new rows than old ones the updates of a change feed had in the last whole pass.
+    pub fn unpaired_updates(&self) -> i64 {
+        self.sources.unpaired.load(Relaxed)
+    }
+
     /// Whether a source that has been read stores its ids in a column whose type is text.
     pub fn has_text_ids(&self) -> bool {
         self.sources.reading.has_text_ids.load(Relaxed)
@@ -144,6 +149,7 @@ impl Stream for Input {
         let known = self.bare_pairs.lock().clone().filter(|known| known.0 == request.seed());
         let (weights, sequel, readers) = match known {
             _ if !request.weights() => (Weights::Ignored, None, readers),
+            _ if self.sources.is_shard => (Weights::Unresolved, None, readers),
             Some((_, pairs)) => (replayed(pairs, 0), None, 1),
             None => {
                 let seen = Arc::<Seen>::default();

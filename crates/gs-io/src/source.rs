@@ -142,6 +142,14 @@ impl Source {
         metadata.ok().filter(fs::Metadata::is_file).map(|metadata| metadata.len())
     }
 
+    pub(crate) fn is_shard(&self) -> bool {
+        #[cfg(feature = "arrow")]
+        if let State::Frame(frame) = &self.state {
+            return frame.head().is_some();
+        }
+        false
+    }
+
     pub(crate) fn is_replayable(&self) -> bool {
         #[cfg(feature = "arrow")]
         if let State::Frame(frame) = &self.state {

@@ -25,6 +25,14 @@ pub trait Frame: Send + Sync {
     fn declared(&self) -> [u64; 2] {
         [0; 2]
     }
+
+    /// If the frame is one shard of a table: the table's first rows, which decide what the columns hold.
+    ///
+    /// What only all shards together can tell is then left to the caller. A missing weight is given as NaN,
+    /// and updates that lack their old rows are [counted](crate::Input::unpaired_updates).
+    fn head(&self) -> Option<Arc<dyn Part>> {
+        None
+    }
 }
 
 /// Some rows, whose columns need not exist until they are asked for.

@@ -137,7 +137,7 @@ impl Context<'_> {
 
     /// Whether a weight that is missing or unusable is an error.
     pub(crate) fn needs_weights(&self) -> bool {
-        matches!(self.weights, Weights::Guessed(_) | Weights::Stated | Weights::Replayed(_))
+        !matches!(self.weights, Weights::Ignored | Weights::AsWritten)
     }
 
     /// Whether it is worth a warning that a column of numbers is not the weights.

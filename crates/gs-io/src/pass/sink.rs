@@ -82,7 +82,9 @@ impl<'a> Sink<'a> {
         }
         match &self.context.weights {
             Weights::Ignored => self.batch.push(update),
-            Weights::AsWritten => self.batch.push_weighted(update, weight.unwrap_or(f64::NAN)),
+            Weights::AsWritten | Weights::Unresolved => {
+                self.batch.push_weighted(update, weight.unwrap_or(f64::NAN))
+            }
             Weights::Stated => self.batch.push_weighted(update, weight.unwrap_or(1.0)),
             Weights::Guessed(seen) => {
                 seen.record(update, weight);

@@ -24,6 +24,8 @@ pub(crate) enum Weights {
     Guessed(Arc<Seen>),
     /// A missing weight is NaN, and a missing time is no error.
     AsWritten,
+    /// An insert must have its weight, and that of a delete is NaN if it has none.
+    Unresolved,
     /// A missing weight is 1. That of a delete does not matter, as last rows decide.
     Stated,
     Replayed(Arc<Mutex<Replay>>),

@@ -28,7 +28,7 @@ pub(crate) fn open(frame: &dyn Frame, context: &Context) -> Result<Box<dyn Cutte
     let (names, parts) = frame.open().map_err(|cause| context.error(Fault::invalid(cause)))?;
     of_parts(
         (&names, &frame.index()),
-        parts,
+        (frame.head(), parts),
         frame.declared(),
         Kind { name: "a table", place: Place::Row },
         context,
@@ -63,16 +63,17 @@ fn sliced(sources: &[Source], start: usize, len: usize) -> Vec<Source> {
 
 pub(super) fn of_parts(
     (names, index): (&[String], &[String]),
-    parts: Parts,
+    (head, parts): (Option<Arc<dyn Part>>, Parts),
     declared: [u64; 2],
     kind: Kind,
     context: &Context,
 ) -> Result<Box<dyn Cutter>, Error> {
     let mut parts = parts.filter(|part| !part.as_ref().is_ok_and(|part| part.rows() == 0)).fuse();
     let first = parts.next().transpose().map_err(|cause| context.error(Fault::invalid(cause)))?;
+    let sampled = head.as_ref().filter(|head| head.rows() > 0).or(first.as_ref());
     let (mut header, mut sources, mut origins) = (Vec::new(), Vec::new(), Vec::new());
     for (at, name) in names.iter().enumerate() {
-        let columns = first.as_ref().map_or_else(
+        let columns = sampled.map_or_else(
             || vec![(name.clone(), Source::Unused)],
             |part| columns_of(&**part, name, at),
         );
@@ -82,11 +83,11 @@ pub(super) fn of_parts(
             sources.push(source);
         }
     }
-    let len = first.as_ref().map_or(0, |part| part.rows());
+    let len = sampled.map_or(0, |part| part.rows());
     let sample = rows::sample(&sliced(&sources, 0, len.min(rows::SAMPLE)), len);
     // Waiting for a second part would hold up a live stream.
     let second = (len == sample.len() && !context.request.live()).then(|| parts.next());
-    let is_whole = matches!(second, Some(None));
+    let is_whole = if head.is_some() { len < rows::SAMPLE } else { matches!(second, Some(None)) };
     let table = Evidence {
         header: Some(&header),
         rows: &sample,
