@@ -9,7 +9,7 @@ const LAYERS: [&[&str]; 6] = [
     &["gs-hash"],
     &["gs-l0"],
     &["gs-sketch"],
-    &["gs-algos", "gs-io"],
+    &["gs-algos", "gs-io", "gs-shuffle"],
     &["gs-cli", "gs-py"],
     &["gs-benches", "xtask"],
 ];

@@ -22,10 +22,11 @@ pub(crate) struct PyFrame {
     is_replayable: bool,
     index: Vec<String>,
     declared: [u64; 2],
+    head: Option<Py<PyAny>>,
 }
 
 /// Runs `work` with the GIL. Only the text of an exception is kept.
-fn attached<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> Result<T, String> {
+pub(crate) fn attached<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> Result<T, String> {
     Python::attach(|py| work(py).map_err(|error| error.value(py).to_string()))
 }
 
@@ -76,6 +77,11 @@ impl Frame for PyFrame {
 
     fn declared(&self) -> [u64; 2] {
         self.declared
+    }
+
+    fn head(&self) -> Option<Arc<dyn Part>> {
+        let head = self.head.as_ref()?;
+        Some(Arc::new(Python::attach(|py| head.extract::<PyPart>(py)).expect("a head is a part")))
     }
 }
 

@@ -7,6 +7,7 @@ mod ids;
 mod objects;
 mod questions;
 mod reading;
+mod relay;
 mod sketch;
 mod source;
 mod spark;
@@ -23,11 +24,15 @@ mod native {
     #[pymodule_export]
     use crate::questions::{ask, ask_sketch, distances, path};
     #[pymodule_export]
+    use crate::relay::{relay, vertex_list};
+    #[pymodule_export]
     use crate::sketch::Sketch;
     #[pymodule_export]
     use crate::source::Source;
     #[pymodule_export]
-    use crate::spark::{Coordinator, Round, label_part, rows_of_part, split};
+    use crate::spark::{
+        Intake, Share, are_all_rows, label_columns, label_names, steps, sum_of_rows,
+    };
     #[pymodule_export]
     use crate::table::Table;
 

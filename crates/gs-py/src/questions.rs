@@ -47,7 +47,7 @@ impl Settings {
 }
 
 /// One part of an answer, before it has become a Python object.
-enum Part {
+pub(crate) enum Part {
     Flag(bool),
     Count(usize),
     Number(f64),
@@ -89,7 +89,7 @@ fn cut((cut, report): (gs_algos::MinCut, Report)) -> Answer {
 }
 
 /// `size` is the question's whole number, such as k, and `epsilon` its fraction.
-fn answer(
+pub(crate) fn answer(
     question: &str,
     stream: &dyn gs_sketch::Stream,
     size: u32,
@@ -230,10 +230,7 @@ pub(crate) fn ask_sketch<'py>(
             "approximate_min_cut" => {
                 Ok(cut(gs_algos::approximate_min_cut_of_sketch(set()?, epsilon, &options)?))
             }
-            _ => Err(invalid(
-                "this needs the stream itself; a GraphSketch answers its own methods, and if it is made \
-                 with sparsify=E, sparsify for cuts and mincut with an epsilon",
-            )),
+            _ => Err(invalid(format!("a sketch cannot answer {question:?}"))),
         }
     })?;
     to_python(py, found, false, &options)
@@ -297,7 +294,7 @@ pub(crate) fn distances<'py>(
     )
 }
 
-fn to_python<'py>(
+pub(crate) fn to_python<'py>(
     py: Python<'py>,
     (parts, report): Answer,
     ids_as_text: bool,

@@ -175,18 +175,6 @@ impl Sketch {
         self.check_uuids(py)
     }
 
-    /// For a caller that drops the sketch after an error.
-    fn ingest_in_place(&mut self, py: Python<'_>, source: &Source) -> Result<()> {
-        let threads = self.threads;
-        self.change(|set| {
-            source.read(py, |stream| Ok(gs_sketch::pass(stream, set, threads).map(drop)?))
-        })
-    }
-
-    fn set_threads(&mut self, threads: usize) {
-        self.threads = threads;
-    }
-
     fn connected(
         &mut self,
         py: Python<'_>,
@@ -245,10 +233,6 @@ impl Sketch {
             crate::reading::log(py, "warning", warning)?;
         }
         self.check_uuids(py)
-    }
-
-    fn add_bytes(&mut self, py: Python<'_>, bytes: &[u8]) -> Result<()> {
-        py.detach(|| self.change(|set| Ok(set.add_stored(bytes, 1)?)))
     }
 
     fn copy(&self) -> Result<Self> {

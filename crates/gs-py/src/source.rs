@@ -43,9 +43,12 @@ fn interruptibly<T: Send>(
     })
 }
 
-/// Each with its level of logging; and whether to stop.
+/// A level of logging, and a text.
+pub(crate) type Note = (&'static str, String);
+
+/// With whether to stop.
 #[derive(Default)]
-struct Notes(Mutex<Vec<(&'static str, String)>>, AtomicBool);
+struct Notes(Mutex<Vec<Note>>, AtomicBool);
 
 impl Observer for Notes {
     fn note(&self, text: &str) {
@@ -168,14 +171,37 @@ impl Source {
         self.read_with(py, self.options.for_pairs(), work)
     }
 
+    /// Like [`read`](Self::read), and returns the notes and warnings in place of logging them.
+    pub(crate) fn read_noting<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Input) -> Result<T> + Send,
+    ) -> Result<(T, Vec<Note>)> {
+        let notes = Arc::new(Notes::default());
+        let result = self.run(py, self.options.clone(), &notes, work)?;
+        Ok((result, std::mem::take(&mut notes.0.lock())))
+    }
+
     fn read_with<T: Send>(
         &self,
         py: Python<'_>,
         options: ReadOptions,
         work: impl FnOnce(&Input) -> Result<T> + Send,
     ) -> Result<T> {
-        let vertices = self.vertices.sources()?.into_iter().map(gs_io::Source::of_vertices);
         let notes = Arc::new(Notes::default());
+        let result = self.run(py, options, &notes, work);
+        notes.0.lock().drain(..).try_for_each(|(level, note)| log(py, level, &note))?;
+        result
+    }
+
+    fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        options: ReadOptions,
+        notes: &Arc<Notes>,
+        work: impl FnOnce(&Input) -> Result<T> + Send,
+    ) -> Result<T> {
+        let vertices = self.vertices.sources()?.into_iter().map(gs_io::Source::of_vertices);
         let input =
             Input::new(vertices.chain(self.edges.sources()?), options).with_observer(notes.clone());
         let result = interruptibly(py, &notes.1, || work(&input));
@@ -183,7 +209,6 @@ impl Source {
         for flag in input.unused_flags().into_iter().filter(|_| result.is_ok()) {
             notes.warn(&format!("{flag}, as given, does nothing for this question and input"));
         }
-        notes.0.lock().drain(..).try_for_each(|(level, note)| log(py, level, &note))?;
         result
     }
 }

@@ -1,165 +1,166 @@
-//! The steps that `gsketch.spark` runs on the driver and the executors. Messages are bytes.
+//! The steps that `gsketch.spark` runs in its tasks.
 
-use gs_algos::distributed;
-use gs_sketch::{Key, VertexId};
-use numpy::{PyArray1, PyReadonlyArray1};
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Int64Array, StringArray};
+use gs_shuffle::{Finding, Goal, Message, Outbox, Plan};
+use gs_sketch::{Config, Key, SketchSet, ThresholdClasses};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use pyo3::types::PyBytes;
+use pyo3_arrow::PyArray;
 
 use crate::errors::{Result, invalid};
-use crate::ids;
-use crate::sketch::Sketch;
+use crate::source::{Note, Source};
 
-fn encode(message: impl Serialize) -> Result<Vec<u8>> {
-    bincode::serde::encode_to_vec(message, bincode::config::legacy()).map_err(invalid)
+/// `Plan` of `python/gsketch/spark/_job.py`.
+#[derive(FromPyObject)]
+pub(crate) struct PyPlan {
+    goal: String,
+    empty: Vec<u8>,
+    shares: u32,
+    rounds: u32,
+    capacity: usize,
+    is_latest: bool,
+    is_weighted: bool,
+    thresholds: Vec<f64>,
+    known_edges: Vec<(u64, u64)>,
+    wanted: Vec<u64>,
 }
 
-fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    bincode::serde::decode_from_slice(bytes, bincode::config::legacy())
-        .map(|(message, _)| message)
-        .map_err(invalid)
+fn config_of(empty: &[u8]) -> Result<Config> {
+    Ok(*SketchSet::read(empty)?.incidence().config())
 }
 
-/// The blocks of a sketch that have any vertex, each with its number. Block 0 is always there, so
-/// that even an empty sketch records its seed.
-#[pyfunction]
-pub(crate) fn split(sketch: &Sketch, blocks: usize) -> Result<Vec<(usize, Vec<u8>)>> {
-    let parts = sketch.incidence().split(blocks).into_iter().enumerate();
-    let used = parts.filter(|(number, part)| *number == 0 || part.rows().next().is_some());
-    let encoded = used.map(|(number, part)| {
-        let mut bytes = Vec::new();
-        part.write(&mut bytes, &[])?;
-        Ok((number, bytes))
-    });
-    encoded.collect()
-}
-
-#[pyfunction]
-pub(crate) fn rows_of_part(part: &Sketch) -> Result<Vec<u8>> {
-    encode(
-        part.incidence()
-            .rows()
-            .map(|row| (row.key().to_bits(), row.is_sketched()))
-            .collect::<Vec<_>>(),
-    )
-}
-
-/// Bytes that sort as ids do: a class, then for numbers their length and digits.
-fn sort_key(id: &VertexId) -> Vec<u8> {
-    let text = id.to_string();
-    let magnitude = |digits: &str| {
-        (digits.len() as u32).to_be_bytes().into_iter().chain(digits.bytes()).collect::<Vec<_>>()
-    };
-    match (id.as_name(), text.strip_prefix('-')) {
-        (Some(_), _) => [&[2], text.as_bytes()].concat(),
-        (None, None) => [vec![1], magnitude(&text)].concat(),
-        (None, Some(digits)) => {
-            std::iter::once(0).chain(magnitude(digits).into_iter().map(|byte| !byte)).collect()
-        }
+impl PyPlan {
+    fn read(self) -> Result<Plan> {
+        let key = Key::from_bits;
+        Ok(Plan {
+            goal: match &*self.goal {
+                "labels" => Goal::Labels,
+                "parts" => Goal::Parts,
+                _ => Goal::Edges,
+            },
+            config: config_of(&self.empty)?,
+            shares: self.shares,
+            rounds: self.rounds,
+            capacity: self.capacity,
+            is_latest: self.is_latest,
+            is_weighted: self.is_weighted,
+            thresholds: self.thresholds,
+            known_edges: self.known_edges.into_iter().map(|(u, v)| (key(u), key(v))).collect(),
+            wanted: self.wanted.into_iter().map(key).collect(),
+        })
     }
 }
 
-type Labelled<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray1<i64>>, Vec<Vec<u8>>);
-
-/// Of the vertices of `part` that are among the sorted `keys`: their ids, what `labels` has for
-/// them, and if asked their sort keys.
 #[pyfunction]
-pub(crate) fn label_part<'py>(
-    part: &Bound<'py, Sketch>,
-    keys: PyReadonlyArray1<u64>,
-    labels: PyReadonlyArray1<u64>,
-    with_order: bool,
-) -> PyResult<Labelled<'py>> {
-    let (py, vertices) = (part.py(), part.borrow().incidence().vertices());
-    let (keys, labels) = (keys.as_slice()?, labels.as_slice()?);
-    let label = |number: u32| {
-        Some((
-            vertices.id(number),
-            *labels.get(keys.binary_search(&vertices.key(number).to_bits()).ok()?)? as i64,
-        ))
-    };
-    let (ids, labels): (Vec<_>, Vec<_>) = (0..vertices.numbered() as u32).filter_map(label).unzip();
-    Ok((
-        ids::to_array(py, &ids)?,
-        PyArray1::from_vec(py, labels),
-        ids.iter().filter(|_| with_order).map(sort_key).collect(),
-    ))
+pub(crate) fn steps(plan: PyPlan) -> Result<u32> {
+    Ok(plan.read()?.steps())
 }
 
-#[pyclass(frozen)]
-pub(crate) struct Round(distributed::Round);
+/// The messages as their share, step and bytes, and the findings as their kind and fields.
+type Sent<'py> = (Vec<(u32, u32, Bound<'py, PyBytes>)>, Vec<Bound<'py, PyAny>>);
 
-type PartRead = (Vec<u8>, Vec<(u32, Vec<u8>)>);
+fn sent(py: Python<'_>, out: Outbox) -> Result<Sent<'_>> {
+    let message = |Message { to, due, bytes }| (to, due, PyBytes::new(py, &bytes));
+    let finding = |finding| match finding {
+        Finding::Negative(ends, count, weight) => {
+            ("negative", ends, count, weight).into_bound_py_any(py)
+        }
+        Finding::Sketched(ends, count) => {
+            ("sketched", ends.map(Key::to_bits), count).into_bound_py_any(py)
+        }
+        Finding::Name(key, id) => ("name", key.to_bits(), id).into_bound_py_any(py),
+        Finding::Open => ("open",).into_bound_py_any(py),
+        Finding::Crowded => ("crowded",).into_bound_py_any(py),
+        Finding::Text => ("text",).into_bound_py_any(py),
+    };
+    let findings = out.findings.into_iter().map(finding).collect::<PyResult<_>>()?;
+    Ok((out.messages.into_iter().map(message).collect(), findings))
+}
+
+#[pyclass]
+pub(crate) struct Intake(gs_shuffle::Intake);
+
+/// The updates, unless they cannot be counted; the unpaired ones; whether the ids have a type of text;
+/// and what was noted.
+type Read = (Option<u64>, i64, bool, Vec<Note>);
 
 #[pymethods]
-impl Round {
+impl Intake {
     #[new]
-    fn new(message: &[u8]) -> Result<Self> {
-        decode(message).map(Self)
+    fn new(plan: PyPlan, place: [u64; 2]) -> Result<Self> {
+        Ok(Self(gs_shuffle::Intake::new(plan.read()?, place)))
     }
 
-    /// The findings, and the partial sums.
-    fn read_part(&self, part: &Sketch) -> Result<PartRead> {
-        let (findings, sums) = self.0.read_part(part.incidence());
-        Ok((
-            encode(findings)?,
-            sums.into_iter()
-                .map(|(supernode, sum)| Ok((supernode, encode(sum)?)))
-                .collect::<Result<_>>()?,
-        ))
+    fn read(&mut self, py: Python<'_>, source: &Source) -> Result<Read> {
+        let ((updates, unpaired), notes) =
+            source.read_noting(py, |input| match self.0.read(input) {
+                Err(error) if error.asks_restart() => Ok((None, 0)),
+                updates => Ok((Some(updates?), input.unpaired_updates())),
+            })?;
+        Ok((updates, unpaired, source.has_text_ids(), notes))
     }
 
-    /// `like` is any sketch of the same configuration.
-    fn read_sums(&self, like: &Sketch, supernode: u32, sums: Vec<Vec<u8>>) -> Result<Vec<u8>> {
-        let sums = sums.iter().map(|sum| decode::<Vec<u64>>(sum)).collect::<Result<Vec<_>>>()?;
-        encode(self.0.read_sums(like.incidence().config(), supernode, sums))
+    fn is_full(&self) -> bool {
+        self.0.is_full()
+    }
+
+    fn send<'py>(&mut self, py: Python<'py>) -> Result<Sent<'py>> {
+        sent(py, self.0.send())
+    }
+
+    fn send_stored<'py>(&self, py: Python<'py>, part: &[u8]) -> Result<Sent<'py>> {
+        sent(py, self.0.send_stored(part)?)
     }
 }
 
 #[pyclass]
-pub(crate) struct Coordinator(distributed::Coordinator);
+pub(crate) struct Share(Option<gs_shuffle::Share>);
 
 #[pymethods]
-impl Coordinator {
-    /// From what `rows_of_part` made of each part.
+impl Share {
     #[new]
-    fn new(parts: Vec<Vec<u8>>) -> Result<Self> {
-        let mut rows = Vec::new();
-        for part in parts {
-            rows.extend(
-                decode::<Vec<(u64, bool)>>(&part)?
-                    .into_iter()
-                    .map(|(key, sketched)| (Key::from_bits(key), sketched)),
-            );
+    fn new(plan: PyPlan, step: u32, number: u32) -> Result<Self> {
+        Ok(Self(Some(gs_shuffle::Share::new(plan.read()?, step, number))))
+    }
+
+    fn take(&mut self, message: &[u8]) -> Result<()> {
+        Ok(self.0.as_mut().ok_or_else(|| invalid("the step is made"))?.take(message)?)
+    }
+
+    fn finish<'py>(&mut self, py: Python<'py>) -> Result<Sent<'py>> {
+        sent(py, self.0.take().ok_or_else(|| invalid("the step is made"))?.finish()?)
+    }
+}
+
+/// The names of the columns of labels, as the command has them.
+#[pyfunction]
+pub(crate) fn label_names(thresholds: Vec<f64>) -> Result<Vec<String>> {
+    ThresholdClasses::check(&thresholds)?;
+    Ok(thresholds.iter().map(|threshold| format!("component_{}", threshold + 0.0)).collect())
+}
+
+#[pyfunction]
+pub(crate) fn label_columns(result: &[u8], as_text: bool) -> Result<Vec<PyArray>> {
+    let column = |ids: &[&str]| -> Result<ArrayRef> {
+        if as_text {
+            return Ok(Arc::new(StringArray::from_iter_values(ids)));
         }
-        Ok(Self(distributed::Coordinator::new(rows)))
-    }
+        let numbers = ids.iter().map(|id| id.parse().map_err(invalid));
+        Ok(Arc::new(Int64Array::from(numbers.collect::<Result<Vec<i64>>>()?)))
+    };
+    let columns = gs_shuffle::label_columns(result, column)?.into_iter();
+    columns.map(|column| column.map(PyArray::from_array_ref)).collect()
+}
 
-    /// The round, and whether it can have partial sums.
-    fn next_round(&mut self) -> Result<Option<(Vec<u8>, bool)>> {
-        self.0.next_round()?.map(|round| Ok((encode(&round)?, round.has_sums()))).transpose()
-    }
+#[pyfunction]
+pub(crate) fn sum_of_rows(part: &[u8]) -> Result<Vec<u64>> {
+    Ok(gs_shuffle::sum_of_rows(part)?)
+}
 
-    fn take(&mut self, findings: &[u8]) -> Result<()> {
-        decode(findings).map(|findings| self.0.take(&findings))
-    }
-
-    fn negative_edge(&self) -> Option<([u64; 2], i64)> {
-        self.0
-            .negative_edge()
-            .map(|edge| ([edge.ends().0.to_bits(), edge.ends().1.to_bits()], edge.count()))
-    }
-
-    /// The keys, the least key of each one's component, and whether all keys are the ids themselves.
-    fn labels<'py>(&self, py: Python<'py>) -> ([Bound<'py, PyArray1<u64>>; 2], bool) {
-        let labels = self.0.labels();
-        let column = |of: fn(&(Key, Key)) -> Key| {
-            PyArray1::from_iter(py, labels.iter().map(|entry| of(entry).to_bits()))
-        };
-        (
-            [column(|entry| entry.0), column(|entry| entry.1)],
-            labels.iter().all(|entry| entry.0.as_number().is_some()),
-        )
-    }
+#[pyfunction]
+pub(crate) fn are_all_rows(empty: &[u8], sums: Vec<Vec<u64>>) -> Result<bool> {
+    Ok(gs_shuffle::are_all_rows(&config_of(empty)?, &sums)?)
 }

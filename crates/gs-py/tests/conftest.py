@@ -1,5 +1,6 @@
 import os
 import re
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -56,8 +57,8 @@ def run_examples(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def spark():
-    """Two executor processes on this machine."""
+def classic():
+    """Two executor processes on this machine, whose driver also serves Spark Connect."""
     import pyspark
 
     os.environ.update(
@@ -66,13 +67,49 @@ def spark():
         SPARK_LOCAL_IP="127.0.0.1",
         PYSPARK_PYTHON=sys.executable,
     )
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
     builder = pyspark.sql.SparkSession.builder.master("local-cluster[2,1,2048]")
     settings = {
         "spark.driver.host": "127.0.0.1",
         "spark.driver.bindAddress": "127.0.0.1",
+        "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+        "spark.connect.grpc.binding.address": "127.0.0.1",
+        "spark.connect.grpc.binding.port": port,
         "spark.ui.enabled": "false",
-        "spark.sql.shuffle.partitions": "2",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.sql.shuffle.partitions": "4",
     }
     session = builder.config(map=settings).getOrCreate()
     yield session
     session.stop()
+
+
+@pytest.fixture(scope="session")
+def connect(classic):
+    from pyspark.sql.connect.session import SparkSession
+
+    port = classic.conf.get("spark.connect.grpc.binding.port")
+    session = SparkSession(f"sc://127.0.0.1:{port}")
+    yield session
+    session.client.close()
+
+
+@pytest.fixture
+def serverless(connect, monkeypatch):
+    """A Connect session that keeps nothing between actions."""
+    from pyspark.sql.connect.dataframe import DataFrame
+
+    def refuse(*_, **__):
+        raise RuntimeError("not supported on serverless compute")
+
+    for name in ("cache", "persist", "unpersist", "checkpoint", "localCheckpoint"):
+        monkeypatch.setattr(DataFrame, name, refuse)
+    # PySpark's functions go by this.
+    monkeypatch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")
+    return connect
+
+
+@pytest.fixture(params=["classic", "serverless"])
+def spark(request):
+    return request.getfixturevalue(request.param)

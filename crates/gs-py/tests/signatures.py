@@ -18,6 +18,7 @@ def signatures():
     for module in (gsketch, gsketch.spark):
         for name in module.__all__:
             item = getattr(module, name)
+            name = f"spark.{name}" if name in found else name
             found[name] = _parameters(item) if inspect.isfunction(item) else None
             if not inspect.isclass(item) or item is gsketch.Options or issubclass(item, Exception):
                 continue

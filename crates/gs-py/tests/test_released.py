@@ -5,6 +5,8 @@ import pickle
 from pathlib import Path
 
 import gsketch
+import pyarrow.parquet as pq
+import pytest
 from gsketch.spark import SparkSketch
 from signatures import signatures
 
@@ -21,7 +23,8 @@ def test_every_call_that_worked_still_binds():
             assert [parameter for parameter in now[name] if parameter not in added] == released, (
                 name
             )
-            assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in added), name
+            for _, kind, default in added:
+                assert kind == "VAR_KEYWORD" or (kind == "KEYWORD_ONLY" and default), name
 
 
 def test_pickles_open():
@@ -43,3 +46,11 @@ def test_a_spark_folder_opens_and_takes_more(spark):
     sketch.add(spark.createDataFrame([("cy", "bo", -1)], ["source", "target", "op"]))
     expected = {str(vertex): str(label) for vertex, label in (LABELS | {"cy": "cy"}).items()}
     assert dict(map(tuple, sketch.components().collect())) == expected
+
+
+@pytest.mark.parametrize("kept", [1, 3])
+def test_a_spark_folder_that_lost_a_part_is_refused(classic, tmp_path, kept):
+    rows = pq.read_table(DATA / "spark").sort_by("key")
+    pq.write_table(rows[:kept], tmp_path / "part-00001.parquet")
+    with pytest.raises(ValueError, match="a part is missing"):
+        SparkSketch.load(classic, str(tmp_path))

@@ -81,7 +81,7 @@ impl Bench {
                 "scipy",
             ])?;
         }
-        if any_has("fronts.py") || any_has("links.py frame") {
+        if any_has("fronts.py") || any_has("on_spark.py") || any_has("links.py frame") {
             crate::python::install("release")?;
         }
         let mut results = Vec::new();

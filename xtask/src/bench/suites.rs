@@ -21,6 +21,7 @@ pub(super) const TEXTS: &[(&str, &str)] = &[
     ("links-email", "links email 5000000 10000000"),
     ("links-wide", "links wide 5000000 10000000"),
     ("links-small", "links small 5000000 10000000"),
+    ("links-fifth", "links uuid 1000000 2000000"),
     ("links-more", "links uuid 5000000 100000 --after 10000000"),
     ("links-tenfold", "links wide 50000000 100000000"),
     ("scored-uuid", "links uuid 5000000 10000000 --scores"),
@@ -465,10 +466,15 @@ fn errors() -> Vec<Case> {
 
 /// Each prints its own `work_seconds`, which leaves out starting Python or Spark.
 fn fronts() -> Vec<Case> {
-    vec![
-        components("dense-13", "gsketch", ""),
-        case("dense-13", "NumPy", "python fronts.py numpy STREAM.bin", COMPONENTS),
-        case("dense-13", "Spark", "python fronts.py spark STREAM.parquet", COMPONENTS),
-        case("dense-13", "Spark, group-by alone", "python fronts.py group-by STREAM.parquet", &[]),
-    ]
+    let mut cases = vec![case("dense-13", "NumPy", "python fronts.py STREAM.bin", COMPONENTS)];
+    for stream in ["dense-13", "links-fifth", "links-uuid"] {
+        let spark = |name, mode, expected| {
+            case(stream, name, &format!("python on_spark.py {mode} STREAM.parquet"), expected)
+        };
+        cases.push(ours(stream, "gsketch", "components STREAM.parquet", COMPONENTS));
+        cases.push(spark("Spark", "gsketch", COMPONENTS));
+        cases.push(spark("Spark, group-by alone", "group-by", &[]));
+        cases.extend((stream != "dense-13").then(|| spark("Spark, stars", "stars", COMPONENTS)));
+    }
+    cases
 }

@@ -19,7 +19,10 @@ Part = tuple[int, Callable[[int], object]]
 
 @dataclass(frozen=True)
 class Frame:
-    """`open` returns an Arrow stream, or the names of the columns and their parts."""
+    """`open` returns an Arrow stream, or the names of the columns and their parts.
+
+    A frame that is one shard of a table has the table's first rows as its `head`.
+    """
 
     open: Callable[[], object]
     labels: Sequence[Hashable] = ()
@@ -27,6 +30,7 @@ class Frame:
     is_typed: bool = True
     index: Sequence[str] = ()
     declared: tuple[int, int] = (0, 0)
+    head: Part | None = None
 
 
 def _parts(columns: Sequence[Any]) -> Iterator[Part]:

@@ -67,14 +67,14 @@ def open_input(data: Any, options: Mapping[str, Any], weighted: bool) -> Input:
         _native.Source(
             frame or _paths(data),
             [] if listed is None else _paths(listed) or _frames.of_table(listed),
-            _keywords(options, frame.labels if frame else ()),
+            keywords(options, frame.labels if frame else ()),
             options.get("vertices") or 0,
             frame is None or frame.is_typed,
         )
     )
 
 
-def _keywords(options: Mapping[str, Any], labels: Sequence[Hashable]) -> dict[str, list[str]]:
+def keywords(options: Mapping[str, Any], labels: Sequence[Hashable]) -> dict[str, list[str]]:
     """The values of each option for reading, as the command would have them."""
 
     def text(name: str, value: Any) -> str:

@@ -6,6 +6,7 @@ import logging
 import math
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _Result = TypeVar("_Result", bound=Tabular)
+_OF_SKETCHES = ("sparsify", "sparsify_in_one_pass", "approximate_min_cut")
 
 
 def _numbered(ends: Sequence[Hashable], nodes: Iterable[Hashable] | None) -> list[Hashable]:
@@ -50,6 +52,13 @@ def _numbered_pairs(
 ) -> list[tuple[Hashable, Hashable]]:
     ends = _numbered([end for u, v in pairs for end in (u, v)], nodes)
     return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+@dataclass(frozen=True)
+class Remote:
+    """A graph on other machines. `ask` takes a question, its size and epsilon, and if it weighs."""
+
+    ask: Callable[[str, int, float, bool], dict[str, Any]]
 
 
 class _Answer:
@@ -71,8 +80,10 @@ class _Answer:
         if size < 0:
             raise ValueError(f"expected a positive number, not {size}")
         self.nodes = None
-        if isinstance(data, GraphSketch):
+        if isinstance(data, GraphSketch) and question in _OF_SKETCHES:
             self.parts = data._ask(question, options, epsilon or 0, weighted)
+        elif isinstance(data, Remote):
+            self.parts = data.ask(question, size, epsilon or 0, weighted)
         else:
             chosen, opened = settings(options), open_input(data, options, weighted)
             source, self.nodes = opened.source, opened.nodes

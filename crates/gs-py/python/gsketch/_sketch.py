@@ -24,7 +24,7 @@ class GraphSketch:
     take turns.
 
     With `latest`, the last row of a pair decides instead, and the sketch keeps every pair. With
-    `sparsify`, it is an input for `gsketch.sparsify` and `gsketch.mincut` with that epsilon or more.
+    `sparsify`, it is an input for `gsketch.sparsify` and `gsketch.mincut` at that epsilon or more.
     """
 
     def __init__(
