@@ -22,14 +22,18 @@
 //! | [`Mixer`] | a bijection that breaks up the structure of real ids |
 //! | [`Fingerprint`] | nothing proven: a nonlinear hash, treated as random |
 //! | [`ByteHasher`] | nothing proven: seeded XXH3 |
+//!
+//! A family of your own implements [`HashFamily`], and [`check_family`] tests it.
 
 mod bytes;
+mod family;
 mod mixer;
 mod multiply_shift;
 mod polynomial;
 mod seed;
 
 pub use bytes::ByteHasher;
+pub use family::{HashFamily, check_family};
 pub use mixer::{Fingerprint, Mixer, odd_inverse};
 pub use multiply_shift::MultiplyShift;
 pub use polynomial::Polynomial;

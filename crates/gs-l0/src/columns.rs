@@ -6,7 +6,8 @@ use gs_hash::{MultiplyShift, Seed};
 
 use crate::cell::{Cell, Codec};
 use crate::kernel::{self, Group, Kernel};
-use crate::{Entry, Index, Outcome};
+use crate::stored::{self, put_list};
+use crate::{Entry, Error, Index, Outcome};
 
 /// The equally likely cells at the top of a column, which share three quarters of the entries.
 pub(crate) const HEAD_ROWS: u32 = 16;
@@ -41,6 +42,7 @@ pub(crate) fn row_of(hash: u32) -> u32 {
 /// ```
 #[derive(Clone, Debug)]
 pub struct ColumnFamily<I: Index = u64> {
+    seed: Seed,
     pub(crate) codec: Codec,
     placers: Vec<MultiplyShift>,
     pub(crate) groups: Vec<Group>,
@@ -60,6 +62,7 @@ impl<I: Index> ColumnFamily<I> {
         let placer = |column: u16| MultiplyShift::new(placer_seed.nth(column.into()));
         let placers: Vec<_> = (0..columns.max(1)).map(placer).collect();
         Self {
+            seed,
             codec: Codec::new(seed),
             groups: Group::split(&placers, size_of::<Cell<I>>() as u32),
             placers,
@@ -129,6 +132,25 @@ impl<I: Index> ColumnFamily<I> {
             _ if columns.is_zero() => Outcome::Empty,
             _ => Outcome::Failed,
         }
+    }
+
+    /// The `columns` of one vector, as the bytes of a [`Stored`](crate::Stored) summary.
+    pub fn to_bytes(&self, columns: &Columns<I>) -> Vec<u8> {
+        stored::write([8, I::CELL_WORDS as u8], self.seed, |out| {
+            out.push(self.columns() as u64);
+            put_list(out, columns.words().flatten().copied());
+        })
+    }
+
+    /// The columns that made `bytes`.
+    ///
+    /// # Errors
+    /// As [`Stored::from_bytes`](crate::Stored::from_bytes) does, and if they are more or fewer.
+    pub fn columns_from_bytes(&self, bytes: &[u8]) -> Result<Columns<I>, Error> {
+        let body = |input: &mut stored::Words| input.next().zip(input.list());
+        let (count, words) = stored::read(bytes, [8, I::CELL_WORDS as u8], self.seed, body)?;
+        let columns = self.columns_from_words(&words).filter(|_| count == self.columns() as u64);
+        columns.ok_or(Error::DifferentShape)
     }
 
     /// A linear hash of the vector: the sum of one column's fingerprints.

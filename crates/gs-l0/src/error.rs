@@ -23,6 +23,9 @@ pub enum Error {
     /// The summaries were sized differently.
     #[error("the summaries were built with different sizes")]
     DifferentShape,
+    /// Bytes are not a [stored](crate::Stored) summary of the kind asked for, for this reason.
+    #[error("the bytes are no such summary: {0}")]
+    Unreadable(&'static str),
 }
 
 pub(crate) fn check_fraction(name: &'static str, value: f64) -> Result<(), Error> {

@@ -3,6 +3,7 @@
 use gs_hash::{Fingerprint, Mixer, Seed};
 
 use crate::error::{check_alike, check_fraction, table_size};
+use crate::stored::{self, Stored, put_list};
 use crate::{Error, Linear, Outcome, SparseRecovery};
 
 /// A sample is counted when it fills at most this share of the buckets.
@@ -77,7 +78,11 @@ impl L0Estimator {
         let width = table_size(6.0 * confidence / (epsilon * epsilon))?;
         let few =
             SparseRecovery::new(seed.derive("few"), (confidence / epsilon) as usize, delta / 2.0)?;
-        Ok(Self {
+        Ok(Self::around(seed, epsilon, few, width))
+    }
+
+    fn around(seed: Seed, epsilon: f64, few: SparseRecovery, width: u32) -> Self {
+        Self {
             seed,
             epsilon,
             mixer: Mixer::new(seed.derive("level")),
@@ -86,7 +91,7 @@ impl L0Estimator {
             few,
             width,
             buckets: Vec::new(),
-        })
+        }
     }
 
     /// Adds `delta` to the entry at `index`.
@@ -143,5 +148,24 @@ impl Linear for L0Estimator {
             *ours = ours.wrapping_add(theirs.wrapping_mul(factor as u64));
         }
         Ok(())
+    }
+}
+
+impl Stored for L0Estimator {
+    fn to_bytes(&self) -> Vec<u8> {
+        stored::write([5, 2], self.seed, |out| {
+            out.extend([self.epsilon.to_bits(), self.width.into()]);
+            self.few.save(out);
+            put_list(out, self.buckets.iter().copied());
+        })
+    }
+
+    fn from_bytes(bytes: &[u8], seed: Seed) -> Result<Self, Error> {
+        stored::read(bytes, [5, 2], seed, |input| {
+            let (epsilon, width) = (input.fraction()?, input.within(1, u32::MAX)?);
+            let few = SparseRecovery::load(seed.derive("few"), input)?;
+            let buckets = input.list().filter(|all| all.len().is_multiple_of(width as usize))?;
+            Some(Self { buckets, ..Self::around(seed, epsilon, few, width) })
+        })
     }
 }

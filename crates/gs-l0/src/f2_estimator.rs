@@ -3,6 +3,7 @@
 use gs_hash::{Polynomial, Seed};
 
 use crate::error::{check_alike, check_fraction, table_size};
+use crate::stored::{self, Stored, put_list};
 use crate::{Error, Estimate, Linear, Outcome};
 
 /// Down to this δ, one wide row is smaller than the median of several.
@@ -51,8 +52,13 @@ impl F2Estimator {
         let (rows, miss) = if delta >= ONE_ROW { (1, delta) } else { (several, MISS) };
         let width = table_size(2.0 / (miss * epsilon * epsilon))?;
         let counters = vec![0; table_size(rows as f64 * f64::from(width))? as usize];
-        let hashes = (0..rows).map(|row| Polynomial::new(seed.nth(row), 4)).collect();
-        Ok(Self { seed, epsilon, hashes, width, counters })
+        Ok(Self::around(seed, epsilon, width, counters))
+    }
+
+    fn around(seed: Seed, epsilon: f64, width: u32, counters: Vec<i64>) -> Self {
+        let rows = 0..counters.len() as u64 / u64::from(width);
+        let hashes = rows.map(|row| Polynomial::new(seed.nth(row), 4)).collect();
+        Self { seed, epsilon, hashes, width, counters }
     }
 
     /// Adds `delta` to the entry at `index`.
@@ -90,5 +96,24 @@ impl Linear for F2Estimator {
             *ours = ours.wrapping_add(theirs.wrapping_mul(factor));
         }
         Ok(())
+    }
+}
+
+impl Stored for F2Estimator {
+    fn to_bytes(&self) -> Vec<u8> {
+        stored::write([6, 0], self.seed, |out| {
+            out.extend([self.epsilon.to_bits(), self.width.into()]);
+            put_list(out, self.counters.iter().map(|&counter| counter as u64));
+        })
+    }
+
+    fn from_bytes(bytes: &[u8], seed: Seed) -> Result<Self, Error> {
+        stored::read(bytes, [6, 0], seed, |input| {
+            let (epsilon, width) = (input.fraction()?, input.within(1, u32::MAX)?);
+            let are_rows =
+                |all: &Vec<u64>| !all.is_empty() && all.len().is_multiple_of(width as usize);
+            let counters = input.list().filter(are_rows)?.into_iter().map(|word| word as i64);
+            Some(Self::around(seed, epsilon, width, counters.collect()))
+        })
     }
 }

@@ -1,8 +1,9 @@
 //! A near-uniform sample from the nonzero entries.
 
-use gs_hash::{Polynomial, Seed};
+use gs_hash::{HashFamily, Polynomial, Seed};
 
 use crate::error::{check_alike, check_fraction};
+use crate::stored::{self, Stored};
 use crate::{Entry, Error, Linear, Outcome, SparseRecovery};
 
 /// An (ε, δ) l0 sampler, as in Definition 1 of Ahn, Guha and McGregor (SODA 2012): it fails with
@@ -16,9 +17,10 @@ use crate::{Entry, Error, Linear, Outcome, SparseRecovery};
 /// Space is O(log n · log 1/εδ) cells. Asking twice gives the same entry: for independent samples
 /// use several samplers with different seeds.
 #[derive(Clone, Debug)]
-pub struct L0Sampler {
+pub struct L0Sampler<H = Polynomial> {
     seed: Seed,
-    rank: Polynomial,
+    independence: usize,
+    rank: H,
     /// What a level starts as.
     blank: SparseRecovery,
     levels: Vec<SparseRecovery>,
@@ -30,6 +32,16 @@ impl L0Sampler {
     /// # Errors
     /// If `epsilon` or `delta` is not between 0 and 1.
     pub fn new(seed: Seed, epsilon: f64, delta: f64) -> Result<Self, Error> {
+        Self::with_family(seed, epsilon, delta)
+    }
+}
+
+impl<H: HashFamily> L0Sampler<H> {
+    /// Like [`new`](L0Sampler::new), with another family for the hash.
+    ///
+    /// # Errors
+    /// As that does.
+    pub fn with_family(seed: Seed, epsilon: f64, delta: f64) -> Result<Self, Error> {
         check_fraction("epsilon", epsilon)?;
         check_fraction("delta", delta)?;
         // Failures could favour some entries, so they are kept below ε as well as δ.
@@ -38,7 +50,8 @@ impl L0Sampler {
         let capacity = (-failure.log2()).ceil() as usize;
         Ok(Self {
             seed,
-            rank: Polynomial::new(seed.derive("rank"), capacity + 2),
+            independence: capacity + 2,
+            rank: H::select(seed.derive("rank"), capacity + 2),
             blank: SparseRecovery::new(seed.derive("levels"), capacity, failure)?,
             levels: Vec::new(),
         })
@@ -67,11 +80,11 @@ impl L0Sampler {
     }
 
     fn identity(&self) -> (Seed, (usize, (usize, u32))) {
-        (self.seed, (self.rank.independence(), self.blank.shape()))
+        (self.seed, (self.independence, self.blank.shape()))
     }
 }
 
-impl Linear for L0Sampler {
+impl<H: HashFamily> Linear for L0Sampler<H> {
     type Error = Error;
 
     fn add_scaled(&mut self, other: &Self, factor: i64) -> Result<(), Error> {
@@ -79,5 +92,28 @@ impl Linear for L0Sampler {
         self.deepen(other.levels.len());
         let mut pairs = self.levels.iter_mut().zip(&other.levels);
         pairs.try_for_each(|(ours, theirs)| ours.add_scaled(theirs, factor))
+    }
+}
+
+/// It keeps one hash, which tells the families apart.
+impl<H: HashFamily> Stored for L0Sampler<H> {
+    fn to_bytes(&self) -> Vec<u8> {
+        stored::write([3, 2], self.seed, |out| {
+            out.extend([self.independence as u64, self.rank.hash(1), self.levels.len() as u64]);
+            [&self.blank].into_iter().chain(&self.levels).for_each(|level| level.save(out));
+        })
+    }
+
+    fn from_bytes(bytes: &[u8], seed: Seed) -> Result<Self, Error> {
+        stored::read(bytes, [3, 2], seed, |input| {
+            let independence = input.within(1, 2048)? as usize;
+            let rank = H::select(seed.derive("rank"), independence);
+            input.next().filter(|&hash| hash == rank.hash(1))?;
+            let (count, mut level) =
+                (input.within(0, 65)?, || SparseRecovery::load(seed.derive("levels"), input));
+            let blank = level().filter(SparseRecovery::is_zero)?;
+            let levels = (0..count).map(|_| level().filter(|it| it.shape() == blank.shape()));
+            Some(Self { seed, independence, rank, levels: levels.collect::<Option<_>>()?, blank })
+        })
     }
 }

@@ -3,6 +3,7 @@
 use gs_hash::{Fingerprint, Mixer, MultiplyShift, Polynomial, Seed};
 
 use crate::error::{check_alike, check_fraction, table_size};
+use crate::stored::{self, Stored, put_list};
 use crate::{Entry, Error, Linear, Outcome};
 
 /// A bucket's total, then the part of it from each set bit of a 64-bit index and a 48-bit check.
@@ -47,10 +48,17 @@ impl L1Sampler {
         check_fraction("epsilon", epsilon)?;
         check_fraction("delta", delta)?;
         let bits = (-epsilon.min(delta).log2()).ceil() as usize;
-        let rows = (bits / 2 + 2) | 1;
-        let width = table_size(8.0 / epsilon + 4.0 * bits as f64)?;
-        let row_seed = seed.derive("rows");
-        Ok(Self {
+        Ok(Self::of_shape(seed, bits, table_size(8.0 / epsilon + 4.0 * bits as f64)?))
+    }
+
+    fn rows_for(bits: usize) -> usize {
+        (bits / 2 + 2) | 1
+    }
+
+    /// It fails with probability about 2^−`bits`.
+    fn of_shape(seed: Seed, bits: usize, width: u32) -> Self {
+        let (rows, row_seed) = (Self::rows_for(bits), seed.derive("rows"));
+        Self {
             seed,
             exponentials: Polynomial::new(seed.derive("exponentials"), bits + 4),
             mixer: Mixer::new(seed.derive("mixer")),
@@ -58,7 +66,7 @@ impl L1Sampler {
             rows: (0..rows).map(|row| MultiplyShift::new(row_seed.nth(row as u64))).collect(),
             width,
             buckets: vec![[0; CODE_BITS + 1]; rows * width as usize],
-        })
+        }
     }
 
     /// Adds `delta` to the entry at `index`.
@@ -154,5 +162,31 @@ impl Linear for L1Sampler {
             *ours = ours.wrapping_add(theirs.wrapping_mul(factor.into()));
         }
         Ok(())
+    }
+}
+
+impl Stored for L1Sampler {
+    fn to_bytes(&self) -> Vec<u8> {
+        stored::write([4, 0], self.seed, |out| {
+            out.extend([self.exponentials.independence() as u64 - 4, self.width.into()]);
+            let counters = self.buckets.as_flattened().iter();
+            put_list(out, counters.flat_map(|&counter| [counter as u64, (counter >> 64) as u64]));
+        })
+    }
+
+    fn from_bytes(bytes: &[u8], seed: Seed) -> Result<Self, Error> {
+        stored::read(bytes, [4, 0], seed, |input| {
+            let (bits, width) = (input.within(1, 2048)? as usize, input.within(1, u32::MAX)?);
+            let expected =
+                Self::rows_for(bits) as u64 * u64::from(width) * 2 * (CODE_BITS as u64 + 1);
+            let words = input.list().filter(|words| words.len() as u64 == expected)?;
+            let mut sampler = Self::of_shape(seed, bits, width);
+            for (counter, &[low, high]) in
+                sampler.buckets.as_flattened_mut().iter_mut().zip(words.as_chunks().0)
+            {
+                *counter = i128::from(high) << 64 | i128::from(low);
+            }
+            Some(sampler)
+        })
     }
 }

@@ -28,6 +28,11 @@
 //!
 //! Entries are recovered while their magnitude is at most [`MAX_VALUE`]. A larger one makes the
 //! outcome [`Outcome::Failed`], not wrong. Values on the way there may be anything.
+//!
+//! Summaries [add and subtract](Linear), and are [saved or sent](Stored) as bytes. A sampler of your own
+//! implements [`Sampler`].
+
+#![cfg_attr(doctest, doc = include_str!("../README.md"))]
 
 mod cell;
 mod columns;
@@ -40,7 +45,9 @@ mod l0_sampler;
 mod l1_sampler;
 mod one_sparse;
 mod outcome;
+mod sampler;
 mod sparse_recovery;
+mod stored;
 
 pub use cell::MAX_VALUE;
 pub use columns::{ColumnFamily, Columns, Upcoming};
@@ -54,7 +61,9 @@ pub use l0_sampler::L0Sampler;
 pub use l1_sampler::L1Sampler;
 pub use one_sparse::{OneSparse, OneSparseCell, OneSparseFamily};
 pub use outcome::{Entry, Outcome};
+pub use sampler::{Sampler, check_sampler};
 pub use sparse_recovery::SparseRecovery;
+pub use stored::Stored;
 
 /// A summary of which `summary(x) ± summary(y)` is `summary(x ± y)`.
 pub trait Linear {

@@ -6,6 +6,7 @@ use gs_hash::{Fingerprint, Seed};
 
 use crate::cell::{Cell, Codec};
 use crate::error::check_alike;
+use crate::stored::{self, Stored};
 use crate::{Entry, Error, Index, Linear, Outcome};
 
 /// One cell: it returns the vector's nonzero entry if there is exactly one.
@@ -88,7 +89,7 @@ impl<I: Index> Linear for OneSparse<I> {
 /// assert_eq!(family.read(sum, |_| true).found().map(|entry| entry.index()), Some(9));
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct OneSparseFamily(Codec);
+pub struct OneSparseFamily(Codec, Seed);
 
 /// One vector under a [`OneSparseFamily`]. The default is the zero vector.
 ///
@@ -99,7 +100,20 @@ pub struct OneSparseCell(Cell<u64>);
 impl OneSparseFamily {
     /// The family of this seed.
     pub fn new(seed: Seed) -> Self {
-        Self(Codec::new(seed))
+        Self(Codec::new(seed), seed)
+    }
+
+    /// One of its cells, as the bytes of a [`Stored`] summary.
+    pub fn to_bytes(&self, cell: OneSparseCell) -> Vec<u8> {
+        stored::write([7, 2], self.1, |out| out.extend(cell.0.0))
+    }
+
+    /// The cell that made `bytes`.
+    ///
+    /// # Errors
+    /// As [`Stored::from_bytes`] does.
+    pub fn cell_from_bytes(&self, bytes: &[u8]) -> Result<OneSparseCell, Error> {
+        stored::read(bytes, [7, 2], self.1, |input| input.cell().map(OneSparseCell))
     }
 
     /// The cell of the vector that has `value` at `index`, and is zero elsewhere.
@@ -137,5 +151,19 @@ impl Neg for OneSparseCell {
     #[inline]
     fn neg(self) -> Self {
         Self(self.0.times(-1))
+    }
+}
+
+impl<I: Index> Stored for OneSparse<I> {
+    fn to_bytes(&self) -> Vec<u8> {
+        stored::write([1, I::CELL_WORDS as u8], self.seed, |out| {
+            out.extend(self.cell.0.as_ref().iter().chain([&self.confirmation]))
+        })
+    }
+
+    fn from_bytes(bytes: &[u8], seed: Seed) -> Result<Self, Error> {
+        stored::read(bytes, [1, I::CELL_WORDS as u8], seed, |input| {
+            Some(Self { cell: input.cell()?, confirmation: input.next()?, ..Self::new(seed) })
+        })
     }
 }

@@ -44,6 +44,11 @@ pub struct Entry<I = u64> {
 }
 
 impl<I: Copy> Entry<I> {
+    /// The entry that has `value` at `index`.
+    pub fn new(index: I, value: i64) -> Self {
+        Self { index, value }
+    }
+
     /// Its position.
     pub fn index(&self) -> I {
         self.index

@@ -6,6 +6,7 @@ use gs_hash::{MultiplyShift, Seed};
 
 use crate::cell::{Cell, Codec};
 use crate::error::{check_alike, check_fraction, table_size};
+use crate::stored::{self, Stored, Words, put_list};
 use crate::{Entry, Error, Index, Kernel, Linear, Outcome, preload};
 
 /// For 3, 4, … rows: the cells per entry below which peeling a large table gets stuck.
@@ -206,6 +207,17 @@ impl<I: Index> SparseRecovery<I> {
         Outcome::or_failed(self.is_zero().then(|| net(entries)))
     }
 
+    pub(crate) fn save(&self, out: &mut Vec<u64>) {
+        out.extend([self.rows.len() as u64, self.width.into()]);
+        put_list(out, self.words().flatten().copied());
+    }
+
+    pub(crate) fn load(seed: Seed, input: &mut Words) -> Option<Self> {
+        let shape = (input.within(0, 64)? as usize, input.within(0, u32::MAX)?);
+        let (mut table, words) = (Self::with_shape(seed, shape)?, input.list()?);
+        (words.is_empty() || table.add_words(&words, 1)).then_some(table)
+    }
+
     fn position(&self, row: usize, mixed: u64) -> usize {
         row * self.width as usize + self.rows[row].bucket(mixed, self.width) as usize
     }
@@ -242,5 +254,15 @@ impl<I: Index> Linear for SparseRecovery<I> {
             Cell::add_all(&mut self.cells, &other.cells, factor);
         }
         Ok(())
+    }
+}
+
+impl<I: Index> Stored for SparseRecovery<I> {
+    fn to_bytes(&self) -> Vec<u8> {
+        stored::write([2, I::CELL_WORDS as u8], self.seed, |out| self.save(out))
+    }
+
+    fn from_bytes(bytes: &[u8], seed: Seed) -> Result<Self, Error> {
+        stored::read(bytes, [2, I::CELL_WORDS as u8], seed, |input| Self::load(seed, input))
     }
 }
