@@ -18,6 +18,8 @@
 //! approximate minimum cut and sampled counts are random estimates, whose error nothing checks.
 //! [`engine`] is for writing other questions.
 //!
+//! Results that have rows iterate, all serialise with serde, and the feature `petgraph` converts graphs both ways.
+//!
 //! In the docs, n is the number of vertices, m that of the live edges, and S the
 //! [size of the sample](Options::with_sample_edges). Space is in words. *The paper* is Ahn, Guha and
 //! McGregor, "Analyzing Graph Structure via Linear Measurements", SODA 2012:
@@ -28,9 +30,12 @@
 //! | Figure 2, the double cover D | [`bipartite`] | `bipartite.rs` |
 //! | Figure 3, SPARSIFIER | [`sparsify`] | `sparsify/cuts.rs` |
 
+#![cfg_attr(doctest, doc = include_str!("../README.md"))]
+
 mod edge;
 pub mod engine;
 mod error;
+mod interop;
 mod options;
 mod questions;
 mod solvers;
@@ -38,11 +43,14 @@ mod subgraph;
 
 pub use engine::report::Report;
 pub use error::Error;
+#[cfg(feature = "petgraph")]
+pub use interop::petgraph::from_petgraph;
 pub use options::Options;
 pub use questions::bipartite::{Bipartition, bipartite, bipartite_of_sketch};
 pub use questions::clusters::summary::Size;
 pub use questions::clusters::{Clusters, Threshold, clusters, clusters_of_sketch};
 pub use questions::components::forest::Forest;
+pub use questions::components::samplers::components_by_samplers;
 pub use questions::components::{components, distributed, spanning_forest};
 pub use questions::densest::{Densest, densest};
 pub use questions::diff::{Diff, diff};

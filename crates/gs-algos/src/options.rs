@@ -1,6 +1,7 @@
 //! The settings that all questions share.
 
 use gs_sketch::{Config, all_cores};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::Error;
 
@@ -8,6 +9,8 @@ use crate::error::Error;
 const SMALLEST_SAMPLE: usize = 1 << 18;
 
 /// How to answer a question. The defaults suit most graphs.
+///
+/// To serde, each field is named as its `with_` method is. One that is left out has its default.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Options {
@@ -116,5 +119,35 @@ impl Options {
     /// The number of threads.
     pub fn threads(&self) -> usize {
         self.threads
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Options", rename = "Options", default = "Options::default", deny_unknown_fields)]
+struct Fields {
+    config: Config,
+    threads: usize,
+    insert_only: bool,
+    weights: bool,
+    multigraph: bool,
+    maximum: bool,
+    sample_edges: Option<usize>,
+    failure_probability: Option<f64>,
+    expected_vertices: Option<u64>,
+}
+
+impl Serialize for Options {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        Fields::serialize(self, out)
+    }
+}
+
+/// What is read goes through the `with_` methods, so a failure probability sets the columns.
+impl<'de> Deserialize<'de> for Options {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let read = Fields::deserialize(input)?;
+        let options = read.with_threads(read.threads).with_sample_edges(read.sample_edges);
+        let sized = read.failure_probability.map(|it| options.with_failure_probability(it));
+        sized.unwrap_or(Ok(options)).map_err(serde::de::Error::custom)
     }
 }

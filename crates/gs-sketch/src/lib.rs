@@ -22,6 +22,8 @@
 //! vertices, a [`CutSketch`], describes the edges that leave the set. A [`SketchSet`] is
 //! what a `.gsk` file holds.
 
+#![cfg_attr(doctest, doc = include_str!("../README.md"))]
+
 mod bitmap;
 mod config;
 mod error;
@@ -32,6 +34,7 @@ mod ingest;
 mod latest;
 mod samples;
 mod set;
+mod standard;
 mod stream;
 mod threshold_classes;
 mod vertex;

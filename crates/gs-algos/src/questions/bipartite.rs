@@ -17,7 +17,8 @@ use crate::solvers::growing::Growing;
 use crate::subgraph::Sides;
 
 /// Whether a graph is bipartite, with a witness either way.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Bipartition {
     /// Every edge joins the two sides. The least vertex of each component is on side 0.
     Sides(Sides),

@@ -7,6 +7,7 @@ mod cuts;
 mod dense;
 mod engine;
 mod ids;
+mod interop;
 mod latest;
 mod live;
 mod matching;

@@ -50,11 +50,35 @@ impl MemoryStream {
     }
 }
 
-impl<U: Into<VertexId>, V: Into<VertexId>> FromIterator<(U, V)> for MemoryStream {
-    /// A stream that inserts each edge.
-    fn from_iter<T: IntoIterator<Item = (U, V)>>(edges: T) -> Self {
-        let updates = edges.into_iter().map(|(u, v)| (Op::Insert, u.into(), v.into(), 1.0));
-        Self { updates: updates.collect(), declared: Vec::new() }
+/// Inserts each edge.
+impl<U: Into<VertexId>, V: Into<VertexId>> Extend<(U, V)> for MemoryStream {
+    fn extend<T: IntoIterator<Item = (U, V)>>(&mut self, edges: T) {
+        self.extend(edges.into_iter().map(|(u, v)| (u, v, 1.0)));
+    }
+}
+
+/// Inserts each edge, with its weight.
+impl<U: Into<VertexId>, V: Into<VertexId>> Extend<(U, V, f64)> for MemoryStream {
+    fn extend<T: IntoIterator<Item = (U, V, f64)>>(&mut self, edges: T) {
+        edges.into_iter().for_each(|(u, v, weight)| _ = self.push(Op::Insert, u, v, weight));
+    }
+}
+
+impl<U: Into<VertexId>, V: Into<VertexId>> Extend<(Op, U, V)> for MemoryStream {
+    fn extend<T: IntoIterator<Item = (Op, U, V)>>(&mut self, updates: T) {
+        updates.into_iter().for_each(|(op, u, v)| _ = self.push(op, u, v, 1.0));
+    }
+}
+
+/// The stream of any items that extend one.
+impl<A> FromIterator<A> for MemoryStream
+where
+    Self: Extend<A>,
+{
+    fn from_iter<T: IntoIterator<Item = A>>(items: T) -> Self {
+        let mut stream = Self::default();
+        stream.extend(items);
+        stream
     }
 }
 

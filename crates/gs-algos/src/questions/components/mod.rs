@@ -3,6 +3,7 @@
 pub(crate) mod boruvka;
 pub mod distributed;
 pub(crate) mod forest;
+pub(crate) mod samplers;
 mod scan;
 mod supernodes;
 

@@ -1,0 +1,31 @@
+//! A result that has rows is an iterator of them in a `for` loop.
+
+use gs_sketch::VertexId;
+
+use crate::{Clustering, Densest, Diff, Distances, Forest, Matching, Sides, Spanner, Subgraph};
+
+macro_rules! rows {
+    ($($result:ty: $row:ty = $($method:ident).+;)*) => {$(
+        #[doc = concat!("The rows of `", $(".", stringify!($method), "()",)+ "`.")]
+        impl<'a> IntoIterator for &'a $result {
+            type Item = $row;
+            type IntoIter = Box<dyn Iterator<Item = $row> + 'a>;
+
+            fn into_iter(self) -> Self::IntoIter {
+                Box::new(self$(.$method())+)
+            }
+        }
+    )*};
+}
+
+rows! {
+    Forest: (VertexId, VertexId) = labels;
+    Sides: (VertexId, u8) = iter;
+    Subgraph: (VertexId, VertexId, f64) = edges;
+    Matching: (VertexId, VertexId, f64) = subgraph.edges;
+    Spanner: (VertexId, VertexId, f64) = subgraph.edges;
+    Diff: (VertexId, VertexId, i64) = changes;
+    Distances: (VertexId, VertexId, Option<u32>) = iter;
+    Clustering: (VertexId, u64, f64) = iter;
+    Densest: VertexId = members;
+}

@@ -1,0 +1,76 @@
+//! Results as serde sees them: the values of their methods, with vertices as their ids.
+
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use crate::*;
+
+/// Each result is a struct of these fields.
+macro_rules! fields {
+    ($($result:ident($it:ident) { $($name:ident: $value:expr),+ })*) => {$(
+        #[doc = concat!("With the fields", $(" `", stringify!($name), "`",)+ ".")]
+        impl Serialize for $result {
+            fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                let $it = self;
+                let mut out = out.serialize_struct(stringify!($result), [$(stringify!($name)),+].len())?;
+                $(out.serialize_field(stringify!($name), &$value)?;)+
+                out.end()
+            }
+        }
+    )*};
+}
+
+fields! {
+    Report(it) {
+        vertices: it.vertices(),
+        updates: it.updates(),
+        passes: it.passes(),
+        seed: it.seed().value(),
+        sketched_vertices: it.sketched_vertices(),
+        used_chance: it.used_chance()
+    }
+    Forest(it) {
+        components: it.components(),
+        largest: it.largest(),
+        isolated: it.isolated(),
+        labels: Vec::from_iter(it)
+    }
+    Clusters(it) { thresholds: it.thresholds(), merged: it.merged(), split: it.split(), labels: labels(it) }
+    Threshold(it) { threshold: it.threshold(), components: it.components(), largest: it.largest() }
+    Subgraph(it) { weight: it.weight(), edges: Vec::from_iter(it) }
+    Sides(it) { sides: Vec::from_iter(it) }
+    MinCut(it) { value: it.value(), exact: it.is_exact(), sides: Vec::from_iter(it.sides()) }
+    EdgeConnectivity(it) { connectivity: it.connectivity(), cut: it.cut(), certificate: it.certificate() }
+    VertexConnectivity(it) { connectivity: it.connectivity(), cut: it.separator(), certificate: it.certificate() }
+    Matching(it) { weight: it.subgraph().weight(), upper_bound: it.upper_bound(), edges: Vec::from_iter(it) }
+    Spanner(it) { edges: Vec::from_iter(it) }
+    Distances(it) { distances: Vec::from_iter(it) }
+    Path(it) { connected: it.is_connected(), path: it.stops(), shortest: it.is_shortest(), weakest: it.weakest() }
+    Count(it) {
+        estimate: it.estimate(),
+        low: it.interval().0,
+        high: it.interval().1,
+        exact: it.is_exact(),
+        transitivity: it.transitivity()
+    }
+    Clustering(it) { clustering: it.mean(), count: it.count(), vertices: Vec::from_iter(it) }
+    Densest(it) { density: it.density(), counted: it.is_counted(), epsilon: it.epsilon(), vertices: Vec::from_iter(it) }
+    Diff(it) { complete: it.is_complete(), changes: Vec::from_iter(it) }
+    Event(it) {
+        event: it.kind().name(),
+        link: it.link(),
+        sizes: it.sizes(),
+        smaller_side: it.smaller_side(),
+        components: it.components()
+    }
+}
+
+/// Each vertex, and then its label in each column.
+fn labels(clusters: &Clusters) -> Vec<Vec<gs_sketch::VertexId>> {
+    let mut rows: Vec<_> = clusters.forest().vertices().iter().map(|(id, _)| vec![id]).collect();
+    for (column, labels) in clusters.label_refs().into_iter().enumerate() {
+        let names = clusters.names(column);
+        rows.iter_mut().zip(labels).for_each(|(row, label)| row.push(names.id_of(label)));
+    }
+    rows
+}
