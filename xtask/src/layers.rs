@@ -5,12 +5,13 @@ use anyhow::{Context, Result, ensure};
 use crate::shell::{cargo, json};
 
 /// A crate may use those of a lower layer. Crates of one layer do not know each other.
-const LAYERS: [&[&str]; 6] = [
+const LAYERS: [&[&str]; 7] = [
     &["gs-hash"],
     &["gs-l0"],
     &["gs-sketch"],
     &["gs-algos", "gs-io", "gs-shuffle"],
-    &["gs-cli", "gs-py"],
+    &["gs-cli"],
+    &["gs-py"],
     &["gs-benches", "xtask"],
 ];
 

@@ -20,7 +20,7 @@ use clap::Parser;
 enum Task {
     /// Run the tests
     Test,
-    /// Run the linters, the tests, the API check, each benchmark once, the real graphs and the Python checks
+    /// Run the linters, the tests, the API check, the real graphs, the Python checks and each benchmark at a small size
     Ci,
     /// Run the linters and check the layers
     Lint,
@@ -28,7 +28,7 @@ enum Task {
     Semver,
     /// Build the wheel, and run its linters and tests
     Python,
-    /// Install the command from its packaged crates, and build on gs-l0 from outside
+    /// Install the command from its packaged crates, its wheel and its repository, and run it
     Package,
     /// Check the answers on real graphs against FOLDER/expected.json
     RealGraphs { folder: PathBuf },

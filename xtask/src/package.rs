@@ -1,6 +1,7 @@
-//! The crates as a stranger gets them: packaged, unpacked elsewhere, and built there.
+//! The product as a stranger gets it: packaged or cloned, and installed elsewhere.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
@@ -15,6 +16,19 @@ const OUTSIDE_MAIN: &str = "fn main() {
     cell.update(7, 2);
     assert_eq!(cell.recover().found().unwrap().index(), 7);
 }";
+
+/// Runs an installed `command` in `folder`, with nothing on the path.
+fn main_job(command: &Path, folder: &Path) -> Result<()> {
+    let answer = json(
+        Command::new(command)
+            .args(["components", "--json", "-o", "labels.parquet"])
+            .arg(root().join("docs/examples/links.txt"))
+            .env("PATH", "")
+            .current_dir(folder),
+    )?;
+    ensure!(answer["components"] == 3, "{} answered {answer}", command.display());
+    Ok(fs::remove_file(folder.join("labels.parquet"))?)
+}
 
 pub(crate) fn check() -> Result<()> {
     run(cargo("package --no-verify --allow-dirty")
@@ -41,13 +55,16 @@ pub(crate) fn check() -> Result<()> {
         command
     };
     run(&mut outside(&format!("install --debug --root . --path gs-cli-{VERSION}")))?;
-    let answer = json(
-        Command::new(folder.join("bin/gsketch"))
-            .args(["components", "--json"])
-            .arg(root().join("examples/links.txt"))
-            .current_dir(folder),
-    )?;
-    ensure!(answer["components"] == 3, "the installed command answered {answer}");
+    main_job(&folder.join("bin/gsketch"), folder)?;
+    let from_git =
+        format!("install --debug --locked --root git --git file://{} gs-cli", root().display());
+    run(cargo(&from_git).current_dir(folder).env("CARGO_TARGET_DIR", target().join("outside")))?;
+    main_job(&folder.join("git/bin/gsketch"), folder)?;
+
+    let wheel = crate::python::wheel("dev")?;
+    run(Command::new("python3").args(["-m", "venv", "fresh"]).current_dir(folder))?;
+    run(Command::new(folder.join("fresh/bin/pip")).args(["install", "--quiet"]).arg(wheel))?;
+    main_job(&folder.join("fresh/bin/gsketch"), folder)?;
 
     fs::create_dir_all(folder.join("outside/src"))?;
     fs::write(folder.join("outside/src/main.rs"), OUTSIDE_MAIN)?;

@@ -28,13 +28,18 @@ pub(crate) fn require(packages: &[&str]) -> Result<()> {
     run(tool("pip").args(["install", "--quiet"]).args(packages))
 }
 
-/// Builds the wheel with this cargo profile, and installs it with what its checks need.
-pub(crate) fn install(profile: &str) -> Result<()> {
+/// Builds the wheel with this cargo profile.
+pub(crate) fn wheel(profile: &str) -> Result<PathBuf> {
     require(&["maturin>=1.9.4,<2"])?;
     let wheels = target().join("wheels");
     _ = fs::remove_dir_all(&wheels);
     run(tool("maturin").args(["build", "--locked", "--profile", profile, "--out"]).arg(&wheels))?;
-    let wheel = fs::read_dir(&wheels)?.next().context("maturin made no wheel")??.path();
+    Ok(fs::read_dir(&wheels)?.next().context("maturin made no wheel")??.path())
+}
+
+/// Installs that, with what its checks need.
+pub(crate) fn install(profile: &str) -> Result<()> {
+    let wheel = wheel(profile)?;
     run(tool("pip").args(["install", "--quiet", "--force-reinstall", "--no-deps"]).arg(&wheel))?;
     run(tool("pip").args(["install", "--quiet"]).arg(format!("{}[dev]", wheel.display())))
 }

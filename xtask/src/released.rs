@@ -6,7 +6,7 @@ use crate::shell::{cargo, run};
 
 const RELEASE: &str = "686e136";
 const CHECKER: &str = "0.51.0";
-const LIBRARIES: [&str; 5] = ["gs-hash", "gs-l0", "gs-sketch", "gs-algos", "gs-io"];
+pub(crate) const LIBRARIES: [&str; 5] = ["gs-hash", "gs-l0", "gs-sketch", "gs-algos", "gs-io"];
 
 pub(crate) fn check() -> Result<()> {
     let installed = cargo("semver-checks --version").output()?.stdout;

@@ -36,6 +36,12 @@ mod native {
     #[pymodule_export]
     use crate::table::Table;
 
+    /// Runs the command, and ends the process.
+    #[pyo3::pyfunction]
+    fn command(arguments: Vec<std::ffi::OsString>) {
+        gs_cli::main(arguments)
+    }
+
     #[pymodule_export]
     #[allow(non_upper_case_globals, reason = "Python's name for it")]
     const __version__: &str = env!("CARGO_PKG_VERSION");

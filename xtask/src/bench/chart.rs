@@ -1,83 +1,50 @@
-//! The chart of the main suite.
+//! The chart of the suite `links`.
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::measure::Measured;
 
-const SERIES: [(&str, RGBColor); 4] = [
-    ("gsketch", RGBColor(0x1f, 0x5f, 0xa8)),
-    ("every vertex sketched", RGBColor(0x7f, 0xb0, 0xe0)),
-    ("hash set", RGBColor(0x9a, 0x9a, 0x9a)),
-    ("GraphZeppelin", RGBColor(0xd9, 0x8a, 0x2b)),
+const STREAMS: [(&str, &str); 4] = [
+    ("links-uuid", "UUIDs"),
+    ("links-email", "E-mail addresses"),
+    ("links-wide", "64-bit numbers"),
+    ("links-small", "Small numbers"),
 ];
+const SERIES: [(&str, &str, RGBColor); 2] = [
+    ("gsketch, CSV", "gsketch", RGBColor(0x1f, 0x5f, 0xa8)),
+    ("script, CSV", "DuckDB and SciPy", RGBColor(0xb0, 0xb0, 0xb0)),
+];
+const WIDEST_BAR: f64 = 380.0;
 
-/// Bars of millions of updates a second, by stream.
+/// Bars of seconds, by the kind of id.
 pub(super) fn draw(results: &[Measured], file: &Path) -> Result<()> {
-    let ours: Vec<_> = results.iter().filter(|measured| measured.name == "gsketch").collect();
-    ensure!(!ours.is_empty(), "--chart draws the main suite");
-    let rate = |stream: &Measured, name: &str| {
-        let measured = results
-            .iter()
-            .find(|measured| measured.stream == stream.stream && measured.name == name)?;
-        Some(stream.answer["updates"].as_f64()? / measured.seconds / 1e6)
+    let find = |stream: &str, name: &str| {
+        let found = results.iter().find(|it| it.stream == stream && it.name == name);
+        found.context("--chart draws the suite `links`")
     };
-    let fastest = ours
-        .iter()
-        .flat_map(|stream| SERIES.map(|series| rate(stream, series.0)))
-        .flatten()
-        .fold(0.0, f64::max);
-    let area = SVGBackend::new(file, (820, 400)).into_drawing_area();
+    let shown = results.iter().filter(|it| it.name == SERIES[1].0);
+    let slowest = shown.map(|it| it.seconds).fold(0.0, f64::max);
+    let area = SVGBackend::new(file, (820, 290)).into_drawing_area();
+    let text = |size| TextStyle::from(("sans-serif", size)).pos(Pos::new(HPos::Left, VPos::Center));
     area.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&area)
-        .caption("Components: million updates a second, whole process", ("sans-serif", 22))
-        .margin(14)
-        .x_label_area_size(30)
-        .y_label_area_size(44)
-        .build_cartesian_2d(-0.5..ours.len() as f64 - 0.5, 0.0..fastest * 1.12)?;
-    let stream_at = |x: &f64| {
-        ours.get(x.round() as usize)
-            .filter(|_| (x - x.round()).abs() < 0.01)
-            .map_or(String::new(), |ours| ours.stream.clone())
-    };
-    let mut mesh = chart.configure_mesh();
-    mesh.disable_x_mesh()
-        .light_line_style(TRANSPARENT)
-        .bold_line_style(BLACK.mix(0.1))
-        .label_style(("sans-serif", 16));
-    mesh.x_labels(ours.len() + 1)
-        .x_label_formatter(&stream_at)
-        .y_label_formatter(&|y| format!("{y:.0}"))
-        .draw()?;
-    for (place, (name, colour)) in SERIES.into_iter().enumerate() {
-        let bar = |(at, stream): (usize, &&Measured)| {
-            Some((at as f64 + 0.22 * (place as f64 - 1.5), rate(stream, name)?))
-        };
-        let bars: Vec<_> = ours.iter().enumerate().filter_map(bar).collect();
-        let rectangles = bars
-            .iter()
-            .map(|&(x, y)| Rectangle::new([(x - 0.1, 0.0), (x + 0.1, y)], colour.filled()));
-        chart
-            .draw_series(rectangles)?
-            .label(name)
-            .legend(move |(x, y)| Rectangle::new([(x, y - 6), (x + 14, y + 6)], colour.filled()));
-        let above = TextStyle::from(("sans-serif", 15)).pos(Pos::new(HPos::Center, VPos::Bottom));
-        chart.draw_series(bars.iter().map(|&(x, y)| {
-            Text::new(
-                format!("{y:.*}", usize::from(y < 20.0)),
-                (x, y + fastest / 100.0),
-                above.clone(),
-            )
-        }))?;
+    area.draw_text(
+        "Labels for 11.8 million inserts and deletes in CSV, on two cores",
+        &text(21),
+        (12, 22),
+    )?;
+    for ((stream, ids), top) in STREAMS.into_iter().zip((52..).step_by(58)) {
+        area.draw_text(ids, &text(17), (12, top + 22))?;
+        for ((name, label, colour), y) in SERIES.into_iter().zip([top, top + 23]) {
+            let Measured { seconds, peak_mib, .. } = find(stream, name)?;
+            let end = 140 + (WIDEST_BAR * seconds / slowest) as i32;
+            area.draw(&Rectangle::new([(140, y), (end, y + 20)], colour.filled()))?;
+            let figures = format!("{label}: {seconds:.1} s, {peak_mib:.0} MiB");
+            area.draw_text(&figures, &text(16), (end + 8, y + 11))?;
+        }
     }
-    chart
-        .configure_series_labels()
-        .position(SeriesLabelPosition::UpperRight)
-        .label_font(("sans-serif", 16))
-        .background_style(WHITE)
-        .draw()?;
     Ok(area.present()?)
 }

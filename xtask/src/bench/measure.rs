@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use wait4::Wait4;
 
+use super::small;
 use super::suites::{Case, STREAMS, TEXTS};
 use crate::python;
 use crate::shell::{json, root, shown, target};
@@ -59,17 +60,19 @@ impl Measured {
 pub(super) struct Workshop {
     folder: PathBuf,
     peer: Option<PathBuf>,
-}
-
-fn built(program: &str) -> Command {
-    Command::new(target().join("release").join(program))
+    is_small: bool,
 }
 
 impl Workshop {
-    pub(super) fn new(folder: PathBuf, peer: Option<PathBuf>) -> Result<Self> {
+    pub(super) fn new(folder: PathBuf, peer: Option<PathBuf>, is_small: bool) -> Result<Self> {
         fs::create_dir_all(&folder)?;
         fs::write(folder.join("ask.txt"), "?\n")?;
-        Ok(Self { folder: folder.canonicalize()?, peer: peer.map(fs::canonicalize).transpose()? })
+        let peer = peer.map(fs::canonicalize).transpose()?;
+        Ok(Self { folder: folder.canonicalize()?, peer, is_small })
+    }
+
+    fn built(&self, program: &str) -> Command {
+        Command::new(target().join(if self.is_small { "debug" } else { "release" }).join(program))
     }
 
     pub(super) fn can_run(&self, case: &Case) -> bool {
@@ -80,7 +83,9 @@ impl Workshop {
     fn file(&self, stream: &str, extension: &str) -> Result<PathBuf> {
         let path = self.folder.join(format!("{stream}.{extension}"));
         let recipe = |known: &[(&str, &'static str)]| {
-            known.iter().find(|known| known.0 == stream).map(|known| known.1.split(' '))
+            let own = known.iter().find(|known| known.0 == stream)?;
+            let small = small::RECIPES.iter().find(|known| self.is_small && known.0 == stream);
+            Some(small.unwrap_or(own).1.split(' '))
         };
         let make = |command: &str| json(self.command(stream, command)?.arg(&path));
         match (extension, recipe(TEXTS)) {
@@ -89,11 +94,11 @@ impl Workshop {
             ("parquet", None) => _ = make("gsketch convert STREAM.bin --json --quiet -o")?,
             ("parquet", Some(_)) => _ = make("python links.py parquet STREAM.csv -o")?,
             (_, Some(recipe)) => {
-                self.keep(stream, &json(built("gs-bench").args(recipe).arg(&path))?)?;
+                self.keep(stream, &json(self.built("gs-bench").args(recipe).arg(&path))?)?;
             }
             (_, None) => {
                 let recipe = recipe(STREAMS).context("there is no such stream")?;
-                json(built("gs-bench").arg("generate").args(recipe).arg(&path))?;
+                json(self.built("gs-bench").arg("generate").args(recipe).arg(&path))?;
             }
         }
         io::copy(
@@ -133,7 +138,7 @@ impl Workshop {
                 python.arg(root().join("benches").join(words.next().unwrap_or_default()));
                 python
             }
-            (program, _) => built(program.unwrap_or_default()),
+            (program, _) => self.built(program.unwrap_or_default()),
         };
         for word in words {
             match word.split_once('.') {

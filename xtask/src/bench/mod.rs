@@ -2,6 +2,7 @@
 
 mod chart;
 mod measure;
+mod small;
 mod suites;
 
 use std::collections::BTreeMap;
@@ -9,13 +10,13 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use clap::Args;
+use clap::Parser;
 
 use self::measure::{Measured, Workshop};
 use self::suites::SUITES;
 use crate::shell::{cargo, run, target};
 
-#[derive(Args)]
+#[derive(Parser)]
 pub(crate) struct Bench {
     /// The suites to run; `all` runs every one
     #[arg(default_value = "main")]
@@ -23,6 +24,9 @@ pub(crate) struct Bench {
     /// Run only the cases whose stream or name contains this
     #[arg(long)]
     only: Option<String>,
+    /// Run some cases of each suite on small streams, in the build that the tests use
+    #[arg(long)]
+    small: bool,
     /// Report the median of this many runs
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
@@ -41,9 +45,14 @@ pub(crate) struct Bench {
     /// Results saved earlier, to show the change from
     #[arg(long, value_name = "FILE")]
     compare: Option<PathBuf>,
-    /// Draw the main suite as an SVG chart
+    /// Draw the suite `links` as an SVG chart
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+}
+
+/// The results are left in `target/bench-small/results.json`.
+pub(crate) fn all_small() -> Result<()> {
+    Bench::parse_from(["bench", "all", "--small", "--runs", "1"]).run()
 }
 
 impl Bench {
@@ -55,16 +64,28 @@ impl Bench {
             .compare
             .as_ref()
             .map_or(Ok(Vec::new()), |file| anyhow::Ok(serde_json::from_slice(&fs::read(file)?)?))?;
-        run(&mut cargo("build --release --locked --package gs-cli --package gs-benches"))?;
-        let home = target().join("bench");
-        let workshop =
-            Workshop::new(self.streams.clone().unwrap_or(home.clone()), self.peer.clone())?;
+        let (profile, build, home) = match self.small {
+            true => ("dev", "build --locked --all-targets", target().join("bench-small")),
+            false => {
+                let build = "build --release --locked --package gs-cli --package gs-benches";
+                ("release", build, target().join("bench"))
+            }
+        };
+        run(&mut cargo(build))?;
+        let workshop = Workshop::new(
+            self.streams.clone().unwrap_or(home.clone()),
+            self.peer.clone(),
+            self.small,
+        )?;
 
         let chosen = SUITES
             .iter()
             .filter(|suite| self.suites.iter().any(|name| name == suite.0 || name == "all"));
         let mut cases: Vec<_> =
             chosen.flat_map(|suite| suite.1()).filter(|case| workshop.can_run(case)).collect();
+        if self.small {
+            cases = cases.into_iter().filter_map(small::shrunk).collect();
+        }
         cases.retain(|case| {
             self.only
                 .as_ref()
@@ -82,7 +103,7 @@ impl Bench {
             ])?;
         }
         if any_has("fronts.py") || any_has("on_spark.py") || any_has("links.py frame") {
-            crate::python::install("release")?;
+            crate::python::install(profile)?;
         }
         let mut results = Vec::new();
         for side_by_side in cases.chunk_by(|a, b| a.stream == b.stream) {

@@ -64,10 +64,9 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// Runs the command that the process was started with.
-pub(crate) fn run() -> Result<()> {
+pub(crate) fn run(arguments: Vec<std::ffi::OsString>) -> Result<()> {
     let mut cli = Cli::command();
-    let matches = cli.get_matches_mut();
+    let matches = cli.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
     if let Some((name, given)) = matches.subcommand()
         && let Some(command) = cli.find_subcommand(name)
     {

@@ -2,7 +2,7 @@ use serde_json::json;
 
 use crate::support::{Folder, Ran, assert_has};
 
-const LINKS: &str = include_str!("../../../../examples/links.txt");
+const LINKS: &str = include_str!("../../../../docs/examples/links.txt");
 
 fn binary(vertices: u32, promised: u64, updates: &[(u8, u32, u32)]) -> Vec<u8> {
     let mut bytes = [&vertices.to_le_bytes()[..], &promised.to_le_bytes()].concat();

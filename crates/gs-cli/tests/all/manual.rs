@@ -11,14 +11,19 @@ fn the_shell_examples_of_the_manual_run() {
         ("docs/sketches.md", "-,bergen,oslo,1"),
         ("docs/live.md", "split at"),
         ("docs/clusters.md", "old,new,vertices"),
+        ("docs/formats.md", "source,target"),
+        ("docs/tables.md", "components"),
+        ("crates/gs-cli/README.md", "cy,bo"),
     ];
     for (page, printed) in pages {
         let folder = Folder::with(&[]);
-        std::os::unix::fs::symlink(root.join("examples"), folder.path("examples")).unwrap();
+        std::os::unix::fs::symlink(root.join("docs"), folder.path("docs")).unwrap();
         let text = std::fs::read_to_string(root.join(page)).unwrap();
         let blocks = text.split("```").filter_map(|block| block.strip_prefix("sh\n"));
-        let lines: Vec<_> =
-            blocks.flat_map(str::lines).filter(|line| !line.starts_with("cargo")).collect();
+        let lines: Vec<_> = blocks
+            .flat_map(str::lines)
+            .filter(|line| !line.starts_with("cargo") && !line.starts_with("pip"))
+            .collect();
         let output = folder.shell(&lines.join("\n")).ok();
         assert!(output.contains(printed), "{page}: {output}");
         for shown in text.split("```").filter_map(|block| block.strip_prefix("text\n")) {

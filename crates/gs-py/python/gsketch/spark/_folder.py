@@ -86,7 +86,7 @@ def read(spark: SparkSession, path: str) -> Folder:
     if count != distinct:
         raise ValueError(f"{path} is not one sketch: some of its parts are there twice")
     if version == 1:
-        # It left out its empty parts but the first, so an edge that lacks an end must show the loss.
+        # It left out its empty parts but the first, so a loss shows as an edge that lacks an end.
         has_first = least == 0 if count else any("part-00000" in it for it in stored.inputFiles())
         sums = [json.loads(bytes(row[2])) for row in parts.mapInArrow(_sums, SCHEMA).collect()]
         if not has_first or not _native.are_all_rows(empty, sums):
