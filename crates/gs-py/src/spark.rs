@@ -71,6 +71,7 @@ fn sent(py: Python<'_>, out: Outbox) -> Result<Sent<'_>> {
         Finding::Sketched(ends, count) => {
             ("sketched", ends.map(Key::to_bits), count).into_bound_py_any(py)
         }
+        Finding::Weightless(ends) => ("weightless", ends).into_bound_py_any(py),
         Finding::Name(key, id) => ("name", key.to_bits(), id).into_bound_py_any(py),
         Finding::Open => ("open",).into_bound_py_any(py),
         Finding::Crowded => ("crowded",).into_bound_py_any(py),

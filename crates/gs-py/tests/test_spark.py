@@ -98,6 +98,35 @@ def test_what_tasks_meet_reaches_the_caller(classic, caplog):
     assert "skipped 1 bad line" in caplog.text
 
 
+def test_an_empty_table_and_a_column_that_only_looks_like_operations(classic, caplog):
+    df = classic.createDataFrame(
+        [(1, 2, "read"), (2, 3, "write")], ["source", "target", "operation"]
+    )
+    assert labels(connected_components(df, partitions=8)) == dict.fromkeys([1, 2, 3], (1,))
+    assert "every row is read as an insert" in caplog.text
+    assert connected_components(df.limit(0)).collect() == []
+
+
+def test_what_the_order_of_rows_cannot_settle_is_refused(classic):
+    rows = [(1, 2, -1, None), (1, 2, 1, 0.9), (1, 2, 1, 0.3)]
+    df = classic.createDataFrame(rows, "source long, target long, op long, weight double")
+    with pytest.raises(ValueError, match="has no weight"):
+        connected_components(df, thresholds=[0.5])
+    sketch = SparkSketch(classic).add(df.withColumn("time", df.op), latest=True).add(df)
+    with pytest.raises(ValueError, match="some rows have a time"):
+        sketch.components()
+
+
+def test_a_source_that_has_changed_gets_new_labels(classic, tmp_path):
+    path = tmp_path / "links"
+    path.mkdir()
+    pd.DataFrame({"source": range(2000), "target": range(2000)}).to_parquet(path / "a.parquet")
+    before = connected_components(classic.read.parquet(str(path)))
+    pd.DataFrame({"source": [0], "target": [1]}).to_parquet(path / "b.parquet")
+    after = connected_components(classic.read.parquet(str(path)))
+    assert (labels(before)[1], labels(after)[1]) == ((1,), (0,))
+
+
 @pytest.mark.parametrize("fault", ["task", "executor"])
 def test_a_fault_midway_changes_no_label(
     classic, rounds, updates, cli_labels, tmp_path, monkeypatch, fault

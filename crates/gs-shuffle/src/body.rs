@@ -23,6 +23,8 @@ pub struct Message {
 pub enum Finding {
     /// An edge with these ends, count and weight is deleted more often than it is inserted.
     Negative([String; 2], i64, f64),
+    /// A delete of this pair has no weight, and comes before any copy that it could take one from.
+    Weightless([String; 2]),
     /// An edge of the sketch has this count. It is negative, or else it leaves its component.
     Sketched([Key; 2], i64),
     /// The sketch of a component is not zero.

@@ -2,7 +2,7 @@
 
 use gs_sketch::Error;
 
-use crate::body::{Body, Outbox, Pairs};
+use crate::body::{Body, Finding, Outbox, Pairs};
 use crate::handle::{Handle, Hashes, Named};
 use crate::plan::Plan;
 
@@ -53,18 +53,21 @@ impl<'a> Edges<'a> {
     }
 
     /// Brings the rows of each pair together, and leaves only what they come to.
-    pub(crate) fn net(&mut self, plan: &Plan) {
+    pub(crate) fn net(&mut self, plan: &Plan, out: &mut Outbox) {
         for Row { ends, .. } in &mut self.rows {
             *ends = (ends.0.min(ends.1), ends.0.max(ends.1));
         }
         self.rows.sort_by_key(|row| u64::from(row.ends.0) << 32 | u64::from(row.ends.1));
-        let mut netted = Vec::new();
+        let (mut netted, mut weightless) = (Vec::new(), None);
         for rows in self.rows.chunk_by(|a, b| a.ends == b.ends) {
             match plan.is_latest {
                 true => netted.extend(rows.iter().copied().reduce(later)),
-                false => count(rows, &mut netted),
+                false if count(rows, &mut netted) => {}
+                false => weightless = Some(<[u32; 2]>::from(rows[0].ends)),
             }
         }
+        let ids = |ends: [u32; 2]| ends.map(|end| self.ids[end as usize].into());
+        out.findings.extend(weightless.map(ids).map(Finding::Weightless));
         self.rows = netted;
     }
 
@@ -126,22 +129,19 @@ fn fill<'a>(
     }
 }
 
-/// The row that decides: by time, and else by position. One without a time takes that of the row before.
+/// The row that decides: by time, and else by position.
 fn later(first: Row, second: Row) -> Row {
-    if second.time < first.time {
-        first
-    } else {
-        Row { time: second.time.max(first.time), ..second }
-    }
+    if second.time < first.time { first } else { second }
 }
 
 /// Adds to `netted` the copies that the `rows` of one pair leave, the latest last. A delete takes the
-/// latest copy of its weight, or of any if it has none.
-fn count(rows: &[Row], netted: &mut Vec<Row>) {
-    let first = netted.len();
+/// latest copy of its weight, or of any if it has none. Returns `false` if one found none, and that matters.
+fn count(rows: &[Row], netted: &mut Vec<Row>) -> bool {
+    let (first, mut is_guessed) = (netted.len(), false);
     for &(mut row) in rows {
         if row.weight.is_nan() {
             let live = netted[first..].iter().rfind(|copy| row.count < 0 && copy.count > 0);
+            is_guessed |= row.count < 0 && live.is_none();
             row.weight = live.map_or(1.0, |copy| copy.weight);
         }
         let cancels = |copy: &Row, row: Row| {
@@ -165,4 +165,5 @@ fn count(rows: &[Row], netted: &mut Vec<Row>) {
             _ => netted.push(row),
         }
     }
+    !is_guessed || rows.iter().all(|row| row.weight.is_nan() || row.weight == 1.0)
 }

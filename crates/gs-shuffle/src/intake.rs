@@ -86,7 +86,7 @@ impl Intake {
         drop((sketch, vertices));
         let mut edges = Edges::new(&self.plan, ids.iter().collect(), rows);
         if self.plan.is_latest {
-            edges.net(&self.plan);
+            edges.net(&self.plan, &mut out);
         }
         edges.scatter(&self.plan, self.place, &mut out);
         self.place[2] += 1;

@@ -68,6 +68,9 @@ impl<'a> Known<'a> {
 
     /// The last step.
     pub(crate) fn label(&self, task: Task, Tickets { ids, tickets }: Tickets, out: &mut Outbox) {
+        if tickets.is_empty() {
+            return;
+        }
         let places: Option<Vec<_>> = tickets.iter().map(|&ticket| self.place(ticket)).collect();
         let Some(tickets) = places else { return out.findings.push(Finding::Crowded) };
         // Only the end that is inside a component can tell whether an edge's count is positive.

@@ -19,7 +19,7 @@ pub(crate) fn net(
 ) -> Result<(), Error> {
     parts.sort_by_key(|part| part.place);
     let mut edges = Edges::of(plan, &parts)?;
-    edges.net(plan);
+    edges.net(plan, out);
     match plan.goal {
         _ if has_sketch => sketch(plan, &edges, out)?,
         Goal::Parts if plan.may_sketch() && is_dense(plan, &edges) => sketch(plan, &edges, out)?,

@@ -266,3 +266,11 @@ fn a_damaged_part_is_an_error() {
         );
     }
 }
+
+#[test]
+fn a_part_keeps_its_edges_to_names_that_it_lacks_and_empty_shares_give_nothing() {
+    let plan = Plan { config: Config::default().with_exact_below(0), ..plan(16, 0) };
+    let stored = run(&Plan { goal: Goal::Parts, ..plan.clone() }, &[], &log(4, &[(0, 3)])).results;
+    assert_eq!(labels(&plan, &stored, &[]).0, expected(4, &[vec![(0, 3)]]));
+    assert!(run(&plan, &[], &[MemoryStream::default()]).results.is_empty());
+}

@@ -25,7 +25,11 @@ pub(super) fn write(rows: Option<&Rows>, out: &mut Encoder<impl Write>) -> io::R
         let layer = vectors.iter().filter(|&&(owner, vector)| {
             let has_wide =
                 || vector.cells().is_some() || vector.listed().any(|entry| is_here(owner, entry.0));
-            is_narrow(owner, owner) == narrow || (!narrow && !ids.are_all_own() && has_wide())
+            // A part of a split sketch may have wide cells, and none of the ids in them.
+            let has_wide_cells =
+                || vector.cells().is_some_and(|it| !it.wide.iter().all(Columns::is_zero));
+            is_narrow(owner, owner) == narrow
+                || (!narrow && if ids.are_all_own() { has_wide_cells() } else { has_wide() })
         });
         out.number(layer.clone().count())?;
         for &(owner, vector) in layer {

@@ -30,6 +30,7 @@ class Folder:
     has_text: bool
     is_latest: bool
     is_weighted: bool
+    is_timed: bool
 
     def messages(self, plan: Plan) -> DataFrame:
         return self.parts.mapInArrow(partial(_send, plan), SCHEMA)
@@ -55,7 +56,7 @@ def _sums(batches: Batches) -> Iterator[pa.RecordBatch]:
     return to_batches(finding(*_native.sum_of_rows(part)) for part in _parts(batches))
 
 
-def write(results: DataFrame, plan: Plan, has_text: bool, path: str) -> None:
+def write(results: DataFrame, plan: Plan, has_text: bool, is_timed: bool, path: str) -> None:
     key = F.col("to").cast("long").alias("key")
     parts = results.where(F.col("due") == RESULT).select(key, "bytes")
     header = results.sparkSession.range(_HEADER, 0, 1, 1).select("id", F.lit(plan.empty))
@@ -65,6 +66,7 @@ def write(results: DataFrame, plan: Plan, has_text: bool, path: str) -> None:
         "version": _VERSION,
         "latest": plan.is_latest,
         "weighted": plan.is_weighted,
+        "timed": plan.is_latest and is_timed,
     }
     columns = {name: F.lit(value) for name, value in described.items()}
     parts.union(header).withColumns(columns).write.parquet(path)
@@ -95,5 +97,5 @@ def read(spark: SparkSession, path: str) -> Folder:
         raise ValueError(
             f"{path} is not a whole sketch: it has {count} of {header['blocks']} parts"
         )
-    kept = (header.get(name, False) for name in ("has_text", "latest", "weighted"))
+    kept = (header.get(name, False) for name in ("has_text", "latest", "weighted", "timed"))
     return Folder(parts, (size or 0) // _ROW_BYTES, empty, *kept)

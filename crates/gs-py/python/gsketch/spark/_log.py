@@ -58,6 +58,11 @@ class Log:
         """Whether the ids have a type of text, once a job has been planned."""
         return any(part.has_text for part in (self.saved, *self._tables) if part)
 
+    @property
+    def is_timed(self) -> bool:
+        """Likewise, whether last rows go by their times."""
+        return any(part.is_timed for part in (self.saved, *self._tables) if part)
+
     def _asked_latest(self) -> bool | None:
         asked = {table.options.get("latest") for table in self._tables} - {None}
         if len(asked) > 1:
@@ -113,13 +118,17 @@ class Log:
             parts.append(messages)
             for level, text in notes:
                 self._say(level, text)
-            is_timed = any(", time in " in text for _, text in notes)
-            if (plan.is_latest and not is_timed) and len(table.df.inputFiles()) > 1:
+            if table.is_timed is False and len(table.df.inputFiles()) > 1:
                 self._say(
                     "warning",
                     "a pair's last row is taken by its place in the DataFrame, and Spark does not "
                     "read files in the order of their names; name a column with time=",
                 )
+        if self.is_timed and any(table.is_timed is False for table in self._tables):
+            raise ValueError(
+                "some rows have a time and others have none, so which is a pair's last is not "
+                "known; give all a time, or pass time='none' for all"
+            )
         return reduce(lambda one, other: one.union(other), parts)
 
     @contextmanager
@@ -132,6 +141,8 @@ class Log:
                     if self._is_read(plan, found):
                         yield plan, results, found
                         return
+            if self._asked_latest() is False:
+                raise ValueError("latest is False for some rows, and others cannot be counted")
             self._needs_latest, plan = True, replace(plan, is_latest=True)
 
     def _is_read(self, plan: Plan, found: Findings) -> bool:
@@ -148,6 +159,11 @@ class Log:
                 "warning",
                 f"{unpaired} of the feed's updates lack their old row, so they cannot be counted, "
                 "and the links that they replace stay; pass latest=True",
+            )
+        for (ends,) in found["weightless"]:
+            raise ValueError(
+                f"a delete of {ends[0]!r} {ends[1]!r} has no weight, and in the DataFrame's order "
+                "its edge has no live copy to take one from; give it the weight, or order the rows"
             )
         for ends, count, weight in found["negative"]:
             raise negative_edge(ends, count, weight)

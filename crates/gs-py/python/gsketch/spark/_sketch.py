@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from uuid import UUID, uuid4
 
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
@@ -21,8 +22,9 @@ from ._log import Log, negative_edge, with_ends
 _End = str | int | Sequence[str | int]
 
 
-def _labels(names: list[str], as_text: bool, batches: Batches) -> Iterator[pa.RecordBatch]:
-    for _, _, result in from_batches(batches):
+def _labels(names: list[str], as_text: bool, _: UUID, batches: Batches) -> Iterator[pa.RecordBatch]:
+    """The UUID keeps Spark from answering with the cached labels of a source that has changed."""
+    for result in (message[2] for message in from_batches(batches)):
         yield pa.record_batch([*map(pa.array, _native.label_columns(result, as_text))], names)
 
 
@@ -71,7 +73,7 @@ class SparkSketch:
     def save(self, path: str) -> None:
         """Write the sketch as a Parquet folder, which must not exist yet."""
         with self._log.run(self._log.plan("parts", self._is_weighted)) as (plan, results, _):
-            _folder.write(results, plan, self._log.has_text, path)
+            _folder.write(results, plan, self._log.has_text, self._log.is_timed, path)
 
     @classmethod
     def load(cls, spark: SparkSession, path: str, *, partitions: int | None = None) -> SparkSketch:
@@ -117,7 +119,7 @@ def _table(results: DataFrame, names: list[str], as_text: bool) -> DataFrame:
     plain = [f"c{at}" for at in range(len(names))]
     schema = T.StructType([T.StructField(name, kind) for name in plain])
     labels = results.where(F.col("due") == RESULT).mapInArrow(
-        partial(_labels, plain, as_text), schema
+        partial(_labels, plain, as_text, uuid4()), schema
     )
     labels = labels.toDF(*names)
     if try_to_cache(labels):

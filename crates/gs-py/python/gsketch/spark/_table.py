@@ -137,6 +137,13 @@ class Table:
         for name, kind in types.items():
             if isinstance(kind, T.FloatType | T.DoubleType):
                 raise TypeError(f"ids are integers or strings, and {name} is {kind.simpleString()}")
+        # Version 0.1.0 read such a table whatever its other columns held, so they must not stop it.
+        is_plain = all(
+            it is None for name, it in options.items() if name not in ("source", "target")
+        )
+        self._may_ignore_op = len(named) == 2 and is_plain and "op" not in given
+        # Whether last rows go by a column, once that has been read for some edges.
+        self.is_timed: bool | None = None
         self.has_text = any(isinstance(kind, T.StringType) for kind in types.values())
 
     @cached_property
@@ -163,10 +170,18 @@ class Table:
             first = layout.source([(layout.head.num_rows, column)])
             updates, _, has_text, notes = _native.Intake(plan, (number, 0)).read(first)
         except ValueError as error:
-            raise type(error)(_placed(str(error), "the DataFrame")) from None
+            cause = _placed(str(error), "the DataFrame")
+            if not self._may_ignore_op:
+                raise type(error)(cause) from None
+            self._may_ignore_op = False
+            self._layout = replace(layout, keywords=layout.keywords | {"op": ["none"]})
+            messages, notes = self.messages(plan, number)
+            return messages, [("warning", f"every row is read as an insert: {cause}"), *notes]
+        if plan.is_latest and layout.head.num_rows and not self._lists_vertices:
+            self.is_timed = any(", time in " in text for level, text in notes if level == "info")
         self.has_text |= has_text
         layout = replace(layout, used=sorted(used))
         rows = self._columns.select(*(f"c{at}" for at in layout.used))
-        messages = rows.mapInArrow(partial(_task, layout, plan, number), SCHEMA)
+        read = rows.mapInArrow(partial(_task, layout, plan, number), SCHEMA)
         notes = [(level, _placed(text, "the DataFrame")) for level, text in notes]
-        return None if updates is None else messages, notes
+        return None if updates is None else read, notes
