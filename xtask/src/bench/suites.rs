@@ -127,8 +127,8 @@ fn links() -> Vec<Case> {
         ("links-uuid", "components of the sketch", label("STREAM.gsk"), COMPONENTS),
         ("links-more", "script, both files", script("links-uuid.csv STREAM.csv"), COMPONENTS),
         ("links-more", "saved again", format!("{resave} && {}", label("saved.gsk")), COMPONENTS),
-        ("links-tenfold", "gsketch, CSV", label("STREAM.csv"), COMPONENTS),
-        ("dense-13", "gsketch, CSV of UUIDs", label("STREAM.csv"), COMPONENTS),
+        ("links-tenfold", "gsketch", label("STREAM.csv"), COMPONENTS),
+        ("dense-13", "gsketch, as UUIDs", label("STREAM.csv"), COMPONENTS),
     ];
     for (stream, name, command, expected) in others {
         let last = cases.iter().rposition(|case| case.stream == stream);
