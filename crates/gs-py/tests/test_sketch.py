@@ -162,7 +162,7 @@ def test_shards_give_cuts(exact_below):
     assert list(sparse) == [("a", "b", 3), ("b", "c", 4), ("c", "d", 9)]
     with pytest.raises(ValueError, match=r"sparsify=0\.25"):
         gsketch.sparsify(whole, 0.25)
-    with pytest.raises(ValueError, match="needs the stream"):
+    with pytest.raises(TypeError, match="not GraphSketch"):
         gsketch.mincut(whole)
     with pytest.raises(TypeError, match="seed"):
         gsketch.sparsify(whole, 0.5, seed=1)
