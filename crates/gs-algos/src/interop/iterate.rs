@@ -2,7 +2,14 @@
 
 use gs_sketch::VertexId;
 
-use crate::{Clustering, Densest, Diff, Distances, Forest, Matching, Sides, Spanner, Subgraph};
+use crate::questions::components::forest::Forest;
+use crate::questions::densest::Densest;
+use crate::questions::diff::Diff;
+use crate::questions::distances::Distances;
+use crate::questions::matching::Matching;
+use crate::questions::spanner::Spanner;
+use crate::questions::triangles::clustering::Clustering;
+use crate::subgraph::{Sides, Subgraph};
 
 macro_rules! rows {
     ($($result:ty: $row:ty = $($method:ident).+;)*) => {$(

@@ -5,7 +5,8 @@ use gs_sketch::{MemoryStream, VertexId, Vertices};
 use petgraph::graph::UnGraph;
 use petgraph::visit::{EdgeRef, IntoEdgeReferences, IntoNodeIdentifiers};
 
-use crate::{Forest, Subgraph};
+use crate::questions::components::forest::Forest;
+use crate::subgraph::Subgraph;
 
 /// The stream that inserts the edges of any of petgraph's graphs, whatever their directions. Each node is the
 /// vertex that `id` makes of it.

@@ -3,7 +3,22 @@
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use crate::*;
+use crate::engine::report::Report;
+use crate::questions::clusters::{Clusters, Threshold};
+use crate::questions::components::forest::Forest;
+use crate::questions::densest::Densest;
+use crate::questions::diff::Diff;
+use crate::questions::distances::Distances;
+use crate::questions::kconn::edge::EdgeConnectivity;
+use crate::questions::kconn::vertex::VertexConnectivity;
+use crate::questions::live::event::Event;
+use crate::questions::matching::Matching;
+use crate::questions::mincut::MinCut;
+use crate::questions::path::Path;
+use crate::questions::spanner::Spanner;
+use crate::questions::triangles::clustering::Clustering;
+use crate::questions::triangles::count::Count;
+use crate::subgraph::{Sides, Subgraph};
 
 /// Each result is a struct of these fields.
 macro_rules! fields {
