@@ -111,7 +111,7 @@ def measure(mode: str, path: str) -> dict[str, object]:
     answer = MODES[mode](rows)
     seconds = time.perf_counter() - began
     workers = [it for it in descendants(jvm) if "pyspark.daemon" in (it / "cmdline").read_text()]
-    return {
+    measured: dict[str, object] = {
         **answer,
         "work_seconds": round(seconds, 1),
         "shuffled_mib": round((shuffled() - before) / 2**20, 1),
@@ -119,6 +119,8 @@ def measure(mode: str, path: str) -> dict[str, object]:
         "driver_jvm_mib": peak_mib(jvm),
         "task_python_mib": max(map(peak_mib, workers), default=0),
     }
+    spark.stop()
+    return measured
 
 
 if __name__ == "__main__":
