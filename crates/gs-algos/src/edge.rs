@@ -57,6 +57,12 @@ impl Edge {
         u64::from(self.u) << 32 | u64::from(self.v)
     }
 
+    /// The edge of weight 1 that has this [rank](Self::rank).
+    #[inline]
+    pub(crate) fn of_rank(rank: u64) -> Self {
+        Self { u: (rank >> 32) as u32, v: rank as u32, weight: 1.0 }
+    }
+
     /// By weight, and then by ends, so that no two edges tie.
     #[inline]
     pub(crate) fn cmp_weight(&self, other: &Self) -> std::cmp::Ordering {

@@ -23,6 +23,15 @@ impl<I: Index> Default for Cell<I> {
 }
 
 impl<I: Index> Cell<I> {
+    /// Adds `factor` times the cells that have these `words`.
+    pub(crate) fn add_words(cells: &mut [Self], words: &[u64], factor: i64) {
+        for (ours, words) in cells.iter_mut().zip(words.chunks_exact(I::CELL_WORDS)) {
+            let mut theirs = Self::default();
+            theirs.0.as_mut().copy_from_slice(words);
+            ours.add(&theirs.times(factor));
+        }
+    }
+
     #[inline]
     pub(crate) fn is_zero(&self) -> bool {
         *self == Self::default()
@@ -102,7 +111,7 @@ impl Codec {
         Cell(words)
     }
 
-    /// Both.
+    /// The word that places `index`, and the cell that holds it alone.
     #[inline(always)]
     pub(crate) fn encode<I: Index>(&self, index: I) -> (u64, Cell<I>) {
         let mixed = self.mix(index);

@@ -173,7 +173,7 @@ impl<I: Index> ColumnFamily<I> {
         self.add_words(&mut columns, words).then_some(columns)
     }
 
-    /// Adds those to `columns`, and returns whether they were.
+    /// Adds the columns that have these `words` to `columns`, and returns whether their length is possible.
     #[doc(hidden)]
     pub fn add_words(&self, columns: &mut Columns<I>, words: &[u64]) -> bool {
         let row = self.columns() * I::CELL_WORDS;
@@ -181,11 +181,7 @@ impl<I: Index> ColumnFamily<I> {
             return false;
         }
         columns.grow(words.len() / I::CELL_WORDS);
-        for (ours, words) in columns.cells.iter_mut().zip(words.chunks_exact(I::CELL_WORDS)) {
-            let mut theirs = Cell::<I>::default();
-            theirs.0.as_mut().copy_from_slice(words);
-            ours.add(&theirs);
-        }
+        Cell::add_words(&mut columns.cells, words, 1);
         true
     }
 }

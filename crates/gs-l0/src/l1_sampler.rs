@@ -48,7 +48,9 @@ impl L1Sampler {
         check_fraction("epsilon", epsilon)?;
         check_fraction("delta", delta)?;
         let bits = (-epsilon.min(delta).log2()).ceil() as usize;
-        Ok(Self::of_shape(seed, bits, table_size(8.0 / epsilon + 4.0 * bits as f64)?))
+        let width = table_size(8.0 / epsilon + 4.0 * bits as f64)?;
+        table_size(Self::rows_for(bits) as f64 * f64::from(width))?;
+        Ok(Self::of_shape(seed, bits, width))
     }
 
     fn rows_for(bits: usize) -> usize {

@@ -96,11 +96,7 @@ impl<I: Index> SparseRecovery<I> {
             return false;
         }
         self.allocate();
-        for (ours, words) in self.cells.iter_mut().zip(words.chunks_exact(I::CELL_WORDS)) {
-            let mut theirs = Cell::<I>::default();
-            theirs.0.as_mut().copy_from_slice(words);
-            ours.add(&theirs.times(factor));
-        }
+        Cell::add_words(&mut self.cells, words, factor);
         true
     }
 

@@ -121,4 +121,5 @@ fn unlike_tables_and_bad_parameters_are_refused() {
         SparseRecovery::<u64>::new(Seed::new(1), usize::MAX, 0.1).err(),
         Some(Error::TooLarge)
     );
+    assert_eq!(gs_l0::L1Sampler::new(Seed::new(1), 1e-8, 0.1).err(), Some(Error::TooLarge));
 }

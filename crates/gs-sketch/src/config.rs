@@ -170,9 +170,7 @@ impl Config {
     /// # Errors
     /// With the first difference that prevents it.
     pub(crate) fn check_addable(&self, other: &Self) -> Result<(), Error> {
-        if self.seed != other.seed {
-            return Err(Error::DifferentSeed(self.seed, other.seed));
-        }
+        Error::check_seeds(self.seed, other.seed)?;
         Error::check_same("their number of columns", self.columns, other.columns)?;
         Error::check_same("their number of forests (kconn:K)", self.forests, other.forests)?;
         Error::check_same(

@@ -79,4 +79,8 @@ impl Error {
         }
         Err(Self::DifferentShape { what, ours: ours.to_string(), theirs: theirs.to_string() })
     }
+
+    pub(crate) fn check_seeds(ours: Seed, theirs: Seed) -> Result<(), Self> {
+        if ours == theirs { Ok(()) } else { Err(Self::DifferentSeed(ours, theirs)) }
+    }
 }

@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// What a `.gsk` file holds: the incidence sketch of a stream, perhaps one for each class of weights,
-/// and perhaps its [`NestedSamples`].
+/// perhaps its [`NestedSamples`], and perhaps the [last row of each pair](Latest).
 ///
 /// ```
 /// use gs_sketch::{Config, MemoryStream, SketchSet, pass};
@@ -100,9 +100,7 @@ impl SketchSet {
     pub fn remade(&self, latest: Latest, threads: usize) -> Result<Self, Error> {
         let (config, interner) =
             (self.incidence.config().with_threads(threads), latest.interner().without_declared());
-        if interner.seed() != config.seed() {
-            return Err(Error::DifferentSeed(config.seed(), interner.seed()));
-        }
+        Error::check_seeds(config.seed(), interner.seed())?;
         let incidence = IncidenceSketch::with_interner(&config, interner);
         let mut set = Self::around(incidence, self.weight_epsilon(), self.sample_shape())?;
         pass(&latest, &mut set, threads)?;

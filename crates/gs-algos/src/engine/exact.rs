@@ -229,7 +229,7 @@ impl<'a> Exact<'a> {
     /// The least edge that passes `test`.
     pub(crate) fn least(&self, test: impl Fn(u32, u32) -> bool + Sync) -> Option<(u32, u32)> {
         let found = self.scan(vec![u64::MAX; self.threads], |least, u, v| {
-            let edge = u64::from(u.min(v)) << 32 | u64::from(u.max(v));
+            let edge = Edge::unit((u, v)).rank();
             if edge < *least && test(u, v) {
                 *least = edge;
             }
@@ -238,7 +238,7 @@ impl<'a> Exact<'a> {
             .into_iter()
             .min()
             .filter(|&edge| edge != u64::MAX)
-            .map(|edge| ((edge >> 32) as u32, edge as u32))
+            .map(|edge| Edge::of_rank(edge).ends())
     }
 
     /// Gives `taker`, which keeps up to `forests` forests, each edge that matters, once and in order.

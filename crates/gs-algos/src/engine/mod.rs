@@ -33,7 +33,7 @@
 //! ```
 
 pub(crate) mod arrivals;
-pub(crate) mod census;
+mod census;
 pub(crate) mod copies;
 pub(crate) mod exact;
 pub(crate) mod insert_only;
@@ -46,7 +46,7 @@ pub(crate) mod sample;
 mod sampler;
 mod shards;
 mod sketch;
-pub(crate) mod stored;
+mod stored;
 pub(crate) mod summary;
 pub(crate) mod table;
 

@@ -15,7 +15,8 @@ use crate::error::Error;
 /// One that has a shard folds that first. One that has what those folded adds it up, and goes on.
 ///
 /// It serves [`mst`](crate::mst), the matchings, the sparsifiers of several passes and counts from a
-/// sample, with the same options in every process. Other questions fail.
+/// sample, with the same options in every process. A question with a pass that it cannot carry,
+/// such as [`components`](crate::components), fails.
 ///
 /// ```
 /// use gs_algos::{Error, engine::Relay};
@@ -45,13 +46,12 @@ struct State {
     /// How many of them the question has taken.
     taken: usize,
     parts: Option<Vec<Vec<u8>>>,
-    is_paused: bool,
 }
 
 impl Relay {
     /// For one run of a question, after these `passes`. The stream `vertices` names every vertex.
     pub fn new(vertices: impl Stream + 'static, passes: Vec<Vec<u8>>) -> Self {
-        let state = State { passes, taken: 0, parts: None, is_paused: false }.into();
+        let state = State { passes, taken: 0, parts: None }.into();
         Self { vertices: Box::new(vertices), shard: None, state }
     }
 
@@ -68,11 +68,6 @@ impl Relay {
         self
     }
 
-    /// Whether the question has stopped for want of a pass.
-    pub fn is_paused(&self) -> bool {
-        self.state.lock().is_paused
-    }
-
     /// The summaries of the passes so far.
     pub fn into_passes(self) -> Vec<Vec<u8>> {
         self.state.into_inner().passes
@@ -84,7 +79,7 @@ impl Relay {
         empty: impl Fn() -> Result<S, Error>,
         fold: impl FnOnce(&dyn Stream) -> Result<(S, u64), Error>,
     ) -> Result<(S, u64), Error> {
-        let State { passes, taken, parts, is_paused } = &mut *self.state.lock();
+        let State { passes, taken, parts } = &mut *self.state.lock();
         let sum = |parts: &[Vec<u8>]| {
             parts.iter().try_fold((empty()?, 0), |(mut sum, updates), part| {
                 let input = &mut &part[..];
@@ -103,7 +98,6 @@ impl Relay {
                     Some(shard) => passes.push(save(fold(&**shard)?)?),
                     None => drop(save(sum(&[])?)?),
                 }
-                *is_paused = true;
                 return Err(Error::Paused);
             };
             passes.push(save(sum(&parts)?)?);

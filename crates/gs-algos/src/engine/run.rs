@@ -242,7 +242,7 @@ impl<'a> Run<'a> {
         self.size = self.options.sample_size(self.vertices.numbered());
     }
 
-    /// How many the last pass had.
+    /// The updates of the last pass.
     pub(crate) fn updates(&self) -> u64 {
         self.report.updates.unsigned_abs()
     }

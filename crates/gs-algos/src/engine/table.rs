@@ -23,14 +23,14 @@ impl Item for u64 {
     }
 
     fn unpack(self) -> Edge {
-        Edge { u: (self >> 32) as u32, v: self as u32, weight: 1.0 }
+        Edge::of_rank(self)
     }
 }
 
 impl Item for [u64; 2] {
     #[inline]
     fn pack(edge: Edge) -> Self {
-        [u64::pack(edge), edge.weight.to_bits()]
+        [edge.rank(), edge.weight.to_bits()]
     }
 
     fn unpack(self) -> Edge {
@@ -39,17 +39,16 @@ impl Item for [u64; 2] {
 }
 
 /// What tables of one size share.
-#[derive(Clone)]
-pub(crate) struct Shape<I: Item> {
+pub(super) struct Shape<I: Item> {
     blank: SparseRecovery<I>,
-    pub(crate) capacity: usize,
+    pub(super) capacity: usize,
     exact_below: usize,
 }
 
 impl<I: Item> Shape<I> {
     /// For tables that recover `capacity` edges, but for a chance of `failure`. A map gives way where
     /// the sketch is smaller, or at `exact_below` edges if that is sooner.
-    pub(crate) fn new(
+    pub(super) fn new(
         seed: Seed,
         capacity: usize,
         failure: f64,
@@ -64,7 +63,7 @@ impl<I: Item> Shape<I> {
     }
 }
 
-pub(crate) enum Table<I: Item> {
+pub(super) enum Table<I: Item> {
     Exact(HashMap<I, i64>),
     Sketched(Box<SparseRecovery<I>>),
 }
@@ -77,7 +76,7 @@ impl<I: Item> Default for Table<I> {
 
 impl<I: Item> Table<I> {
     /// Applies `updates`, and turns into a sketch if the map has outgrown one.
-    pub(crate) fn update(&mut self, shape: &Shape<I>, updates: &[(I, i64)]) {
+    pub(super) fn update(&mut self, shape: &Shape<I>, updates: &[(I, i64)]) {
         self.update_in_place(updates);
         if let Self::Exact(counts) = self
             && counts.len() > shape.exact_below
@@ -89,7 +88,7 @@ impl<I: Item> Table<I> {
     }
 
     /// Applies `updates` to the form that the table has.
-    pub(crate) fn update_in_place(&mut self, updates: &[(I, i64)]) {
+    pub(super) fn update_in_place(&mut self, updates: &[(I, i64)]) {
         let counts = match self {
             Self::Sketched(sketch) => return sketch.update_all(updates),
             Self::Exact(counts) => counts,
@@ -103,12 +102,12 @@ impl<I: Item> Table<I> {
     }
 
     /// The bytes of its sketch, or 0 while it is exact.
-    pub(crate) fn size_of_sketch(&self) -> usize {
+    pub(super) fn size_of_sketch(&self) -> usize {
         if let Self::Sketched(sketch) = self { sketch.size_in_bytes() } else { 0 }
     }
 
     /// Adds a table of the same shape.
-    pub(crate) fn add(&mut self, other: Self) -> Result<(), Error> {
+    pub(super) fn add(&mut self, other: Self) -> Result<(), Error> {
         match (&mut *self, other) {
             (_, Self::Exact(counts)) => {
                 self.update_in_place(&counts.into_iter().collect::<Vec<_>>())
@@ -125,7 +124,7 @@ impl<I: Item> Table<I> {
     }
 
     /// Every edge with its count, unless there are too many.
-    pub(crate) fn recover(&self) -> Option<Vec<(Edge, i64)>> {
+    pub(super) fn recover(&self) -> Option<Vec<(Edge, i64)>> {
         match self {
             Self::Exact(counts) => {
                 Some(counts.iter().map(|(item, &count)| (item.unpack(), count)).collect())

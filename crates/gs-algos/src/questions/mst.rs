@@ -19,7 +19,7 @@ use crate::subgraph::Subgraph;
 /// insert-only. The options may ask for [the maximum](Options::with_maximum) instead, here and in
 /// one pass.
 ///
-/// - **Passes:** one with inserts only, or if the graph fits the sample and never had 70 times as many
+/// - **Passes:** one with inserts only, or if the graph fits the sample and never had over twice as many
 ///   edges. Otherwise each samples S of the edges that could still improve the forest, which leaves
 ///   about n/S of them: O(p) passes for S = n^(1 + 1/p).
 /// - **Space:** O(S), or O(n) with inserts only.

@@ -22,7 +22,7 @@ impl Growing {
         self.trees.include(vertex);
     }
 
-    /// Adds the edge unless it closes a cycle, and returns whether it did.
+    /// Adds the edge unless it closes a cycle, and returns whether it was added.
     #[inline]
     pub(crate) fn join(&mut self, u: u32, v: u32) -> bool {
         let joins = self.trees.union(u, v);

@@ -56,6 +56,9 @@ pub fn deal_out<S: Send>(
 ///
 /// # Errors
 /// The first in the order of the items.
+///
+/// # Panics
+/// If there is an item and no state.
 pub fn pipeline<T: Send, S: Send, R: Send, E: Send>(
     items: impl IntoIterator<Item = Result<T, E>>,
     states: &mut [S],
@@ -70,6 +73,7 @@ pub fn pipeline<T: Send, S: Send, R: Send, E: Send>(
         loop {
             while let Some(item) = (waiting.len() < most && !failed).then(|| items.next()).flatten()
             {
+                assert!(most > 1, "a pipeline needs a state");
                 let (reply, result) = mpsc::channel();
                 failed = item.is_err();
                 _ = queue.send((item, reply));

@@ -58,7 +58,7 @@ impl Summary for Latest {
     type Local = Local;
 
     fn request(&self) -> Request {
-        Request::new(self.interner.seed()).with_latest(true).with_weights(self.reads_weights)
+        Request::new(self.interner.seed()).with_latest(true).with_weights(true)
     }
 
     fn begin(&mut self) -> Shared {

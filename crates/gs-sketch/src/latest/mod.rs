@@ -46,7 +46,6 @@ pub struct Latest {
     /// The latest time so far, and the place of the next row.
     pub(crate) now: Stamp,
     updates: i64,
-    reads_weights: bool,
 }
 
 impl Latest {
@@ -64,14 +63,7 @@ impl Latest {
             removals: Arc::default(),
             now: (NO_TIME, 0),
             updates: 0,
-            reads_weights: true,
         }
-    }
-
-    /// Sets whether its passes ask for weights, as they do by default.
-    #[must_use]
-    pub fn with_weights(self, reads_weights: bool) -> Self {
-        Self { reads_weights, ..self }
     }
 
     /// The names and declared ranges.

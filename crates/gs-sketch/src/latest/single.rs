@@ -67,9 +67,7 @@ impl Latest {
     /// # Errors
     /// If the seeds differ, two names have one key, or there are too many ids.
     pub fn append(&mut self, later: &Self) -> Result<(), Error> {
-        if self.interner.seed() != later.interner.seed() {
-            return Err(Error::DifferentSeed(self.interner.seed(), later.interner.seed()));
-        }
+        Error::check_seeds(self.interner.seed(), later.interner.seed())?;
         let number = self.interner.translate(&later.interner)?;
         let (time, first) = self.now;
         // Rows without a time came before those with one, and now come after all of these.

@@ -93,9 +93,7 @@ impl Linear for NestedSamples {
     type Error = Error;
 
     fn add_scaled(&mut self, other: &Self, factor: i64) -> Result<(), Error> {
-        if self.interner.seed() != other.interner.seed() {
-            return Err(Error::DifferentSeed(self.interner.seed(), other.interner.seed()));
-        }
+        Error::check_seeds(self.interner.seed(), other.interner.seed())?;
         SampleShape::check_same(Some(self.graph.shape), Some(other.graph.shape))?;
         Error::check_same("reading weights", self.request.weights(), other.request.weights())?;
         let number = self.interner.translate(&other.interner)?;

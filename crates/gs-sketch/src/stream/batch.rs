@@ -238,7 +238,7 @@ impl Batch {
         self.updates.push(update);
     }
 
-    /// Appends an update with a finite weight.
+    /// Appends an update with a finite weight, or with NaN for none where the summary expects that.
     #[inline]
     pub fn push_weighted(&mut self, update: Update, weight: f64) {
         self.weights.resize(self.updates.len(), 1.0);

@@ -157,16 +157,21 @@ impl Interner {
     ) -> Result<Numbered<'a>, Error> {
         let ends: Vec<_> =
             updates.iter().map(Update::numbers).flat_map(|(_, u, v)| [u, v]).collect();
-        let ours = self.number_all(|batch| {
-            batch.keys_from(table, &ends).into_iter().for_each(|key| batch.mention(key));
-            Ok(())
-        })?;
+        let ours = self.number_theirs(table, &ends)?;
         let both = updates.iter().zip(ours.as_chunks().0);
         scratch.updates.clear();
         scratch
             .updates
             .extend(both.map(|(update, &[u, v])| Update::new(update.op(), u.into(), v.into())));
         Ok(Numbered::new(&scratch.updates))
+    }
+
+    /// Its own numbers for the ids that have these `numbers` in `table`.
+    fn number_theirs(&self, table: &IdTable, numbers: &[u32]) -> Result<Vec<u32>, Error> {
+        self.number_all(|batch| {
+            batch.keys_from(table, numbers).into_iter().for_each(|key| batch.mention(key));
+            Ok(())
+        })
     }
 
     /// The numbers of the vertices that `mention` puts in a batch, each as a self-loop.
@@ -316,13 +321,7 @@ impl Interner {
                 u64::from(own_below) / OWN_PER_UPDATE + 1,
             );
             for theirs in other.ids.numbers(usize::MAX).chunks(BATCH) {
-                let ours = self.number_all(|batch| {
-                    batch
-                        .keys_from(&other.ids, theirs)
-                        .into_iter()
-                        .for_each(|key| batch.mention(key));
-                    Ok(())
-                })?;
+                let ours = self.number_theirs(&other.ids, theirs)?;
                 for (theirs, ours) in
                     theirs.iter().map(|number| (number - own_below) as usize).zip(ours)
                 {

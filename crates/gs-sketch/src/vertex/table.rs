@@ -227,7 +227,7 @@ impl IdTable {
             let len = shard.0.read().len();
             (0..len as u32)
                 .rev()
-                .step_by(1 + (len << self.shard_bits) / most)
+                .step_by(1 + (len << self.shard_bits) / most.max(1))
                 .map(move |index| (at, index))
         });
         places

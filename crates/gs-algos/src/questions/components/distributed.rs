@@ -174,7 +174,7 @@ impl Round {
 #[derive(Clone, Debug)]
 pub struct Coordinator {
     keys: Vec<Key>,
-    rows: Vec<u8>,
+    rows: Vec<u32>,
     /// Whether each vertex is sketched, and its supernode not known to be finished.
     is_open: Vec<bool>,
     trees: UnionFind,
@@ -192,7 +192,7 @@ impl Coordinator {
         let vertices = || rows.chunk_by(|a, b| a.0 == b.0);
         Self {
             keys: vertices().map(|rows| rows[0].0).collect(),
-            rows: vertices().map(|rows| rows.len() as u8).collect(),
+            rows: vertices().map(|rows| rows.len() as u32).collect(),
             is_open: vertices().map(|rows| rows.iter().any(|row| row.1)).collect(),
             trees: UnionFind::new(vertices().count()),
             rounds: 0,
@@ -238,7 +238,7 @@ impl Coordinator {
         }
         for (vertex, &rows) in self.rows.iter().enumerate() {
             let supernode = supernodes[vertex].0 as usize;
-            supernodes[supernode].1 += u32::from(rows) * u32::from(is_summed[supernode]);
+            supernodes[supernode].1 += rows * u32::from(is_summed[supernode]);
         }
         // The largest is finished when all others are.
         supernodes

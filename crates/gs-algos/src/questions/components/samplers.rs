@@ -10,7 +10,6 @@ use crate::edge::Edge;
 use crate::engine::report::Report;
 use crate::engine::run::Run;
 use crate::engine::summary::Tally;
-use crate::engine::table::Item;
 use crate::error::Error;
 use crate::options::Options;
 use crate::solvers::growing::Growing;
@@ -75,7 +74,7 @@ pub fn components_by_samplers<S: Sampler + Send + Sync>(
             for (supernode, outcome) in sums.iter().map(|(&it, sum)| (it, sum.sample())) {
                 is_finished &= outcome == Outcome::Empty;
                 let Some(entry) = outcome.found() else { continue };
-                let edge = entry.index().unpack();
+                let edge = Edge::of_rank(entry.index());
                 let count = match [edge.u, edge.v]
                     .map(|end| Some(*supernodes.get(end as usize)? == supernode))
                 {

@@ -31,7 +31,7 @@ pub(super) fn cell_of_edge(
     other: u32,
     copies: i64,
 ) -> OneSparseCell {
-    let index = u64::from(owner.min(other)) << 32 | u64::from(owner.max(other));
+    let index = crate::edge::Edge::unit((owner, other)).rank();
     family
         .cell(index, std::hint::select_unpredictable(owner < other, copies, copies.wrapping_neg()))
 }

@@ -52,7 +52,8 @@ impl Spanner {
 /// Beside a tree of shortest paths, an edge is kept only if a search finds no short way round it. On
 /// a large graph the searches are cut short, so that time follows the edges.
 ///
-/// - **Passes:** one if the graph fits the sample, or with inserts only. Otherwise k, and at least two.
+/// - **Passes:** one if the graph fits the sample, or with inserts only. Otherwise k, up to log₂ n, and
+///   at least two.
 /// - **Space:** O(S), and a sampler for about k·n^(1 + 1/k) pairs of a vertex and a cluster.
 /// - **Source:** the clustering of Baswana and Sen, and the greedy spanner of Althöfer and others.
 ///

@@ -8,7 +8,6 @@ use crate::edge::Edge;
 use crate::engine::report::Report;
 use crate::engine::run::Run;
 use crate::engine::sample::Sample;
-use crate::engine::table::Item;
 use crate::error::Error;
 use crate::options::Options;
 use crate::solvers::adjacency::Adjacency;
@@ -108,7 +107,7 @@ fn by_wedges(run: &mut Run, mut sample: Sample) -> Result<Vec<(u64, f64)>, Error
         for (vertex, found) in found.iter_mut().enumerate().filter(|it| it.1.is_none()) {
             let (neighbours, start) = (graph.of(vertex as u32), pairs.len());
             let (len, pair) = (neighbours.len(), |a: usize, b: usize| {
-                u64::pack(Edge::unit((neighbours[a], neighbours[b])))
+                Edge::unit((neighbours[a], neighbours[b])).rank()
             });
             if len < most / 4 && !sample.is_complete {
                 continue;

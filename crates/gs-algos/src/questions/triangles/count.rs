@@ -63,7 +63,7 @@ impl Count {
     }
 }
 
-/// The cliques of this `size`, from those in `sample`, whose own counts are `by_vertex` too if that is asked for.
+/// The cliques of this `size`, scaled up from `sample`; and the sample's own, for each vertex too if `by_vertex`.
 pub(super) fn in_sample(
     run: &Run,
     sample: &Sample,

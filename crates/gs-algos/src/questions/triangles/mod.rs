@@ -13,7 +13,6 @@ use crate::edge::Edge;
 use crate::engine::report::Report;
 use crate::engine::run::Run;
 use crate::engine::sample::Sample;
-use crate::engine::table::Item;
 use crate::error::Error;
 use crate::options::Options;
 
@@ -127,7 +126,7 @@ fn by_triples(run: &mut Run, sample: &Sample) -> Result<Count, Error> {
         let third = (word % others) as u32;
         let third = third + u32::from(third >= edge.u);
         let third = third + u32::from(third >= edge.v);
-        [edge.u, edge.v].map(|end| u64::pack(Edge::unit((end, third))))
+        [edge.u, edge.v].map(|end| Edge::unit((end, third)).rank())
     });
     let triples: Vec<[u64; 2]> = triples.collect();
     let (mut closed, mut wedges) = (0.0, 0.0);

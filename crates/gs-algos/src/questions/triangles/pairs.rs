@@ -8,15 +8,14 @@ use gs_sketch::Key;
 use crate::edge::Edge;
 use crate::engine::run::Run;
 use crate::engine::summary::{EdgeSummary, put, take};
-use crate::engine::table::Item;
 use crate::error::Error;
 
-/// For each of `pairs`, which are [packed](Item::pack), whether it is live.
+/// For each of `pairs`, which are [ranks](Edge::rank), whether it is live.
 pub(super) fn are_live(run: &mut Run, pairs: &[u64]) -> Result<Vec<bool>, Error> {
     let Pairs(counts) =
         run.summarise(|| Ok(Pairs(pairs.iter().map(|&pair| (pair, 0.into())).collect())))?;
     let is_live = |pair: &u64| match counts[pair].load(Relaxed) {
-        count @ ..0 => Err(Error::negative_among(run.vertices(), pair.unpack(), count)),
+        count @ ..0 => Err(Error::negative_among(run.vertices(), Edge::of_rank(*pair), count)),
         count => Ok(count > 0),
     };
     pairs.iter().map(is_live).collect()
@@ -30,7 +29,7 @@ impl EdgeSummary for Pairs {
 
     #[inline]
     fn update(&self, (): &mut (), edge: Edge, _: (Key, Key), copies: i64) {
-        self.0.get(&u64::pack(edge)).map(|count| count.fetch_add(copies, Relaxed));
+        self.0.get(&edge.rank()).map(|count| count.fetch_add(copies, Relaxed));
     }
 
     fn add(&mut self, other: Self) -> Result<(), Error> {
