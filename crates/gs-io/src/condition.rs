@@ -1,6 +1,7 @@
 //! A comparison that picks rows.
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::str::FromStr;
 
 /// A column of a table, or a key of a JSON object.
@@ -13,6 +14,16 @@ pub enum Column {
     Number(usize),
     /// There is no such column, whatever the header suggests.
     None,
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => f.write_str(name),
+            Self::Number(number) => write!(f, "{number}"),
+            Self::None => f.write_str("none"),
+        }
+    }
 }
 
 impl FromStr for Column {
@@ -31,6 +42,11 @@ impl FromStr for Column {
 
 /// The orders of a cell and a value that satisfy a comparison.
 pub(crate) type Comparison = &'static [Ordering];
+
+/// Whether it asks which is greater, and not only whether they are equal.
+pub(crate) fn is_order(comparison: Comparison) -> bool {
+    comparison.contains(&Ordering::Less) != comparison.contains(&Ordering::Greater)
+}
 
 /// Longer signs come before those that they start with.
 const SIGNS: [(&str, Comparison); 8] = {
@@ -71,6 +87,25 @@ fn quoted(text: &str) -> Option<(&str, &str)> {
     text[1..].split_once(quote)
 }
 
+/// `text` in quotes if it could be read otherwise, and has not both kinds of them.
+fn in_quotes(text: &str, is_plain: bool) -> String {
+    let is_plain = is_plain && text.chars().all(|c| c.is_alphanumeric() || "_.-:".contains(c));
+    match ['"', '\''].into_iter().find(|&quote| !is_plain && !text.contains(quote)) {
+        Some(quote) => format!("{quote}{text}{quote}"),
+        None => text.into(),
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.column.to_string();
+        let name = in_quotes(&name, name.parse().as_ref() == Ok(&self.column));
+        let signs = SIGNS.iter().filter(|sign| sign.1 == self.comparison);
+        let sign = signs.map(|sign| sign.0).min_by_key(|sign| sign.len()).unwrap_or_default();
+        write!(f, "{name} {sign} {}", in_quotes(&self.value, !self.value.is_empty()))
+    }
+}
+
 impl FromStr for Condition {
     type Err = String;
 
@@ -96,9 +131,7 @@ impl FromStr for Condition {
             _ if value.starts_with(['=', '<', '>']) => return Err(form.into()),
             _ => value,
         };
-        let is_order =
-            comparison.contains(&Ordering::Less) != comparison.contains(&Ordering::Greater);
-        if value.is_empty() && is_order {
+        if value.is_empty() && is_order(comparison) {
             return Err(form.into());
         }
         let column = match name.trim().parse()? {

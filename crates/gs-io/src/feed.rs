@@ -12,6 +12,7 @@ use crate::error::{Error, Fault, Place};
 use crate::formats::open::open;
 use crate::pass::context::{Context, Counts, Reading};
 use crate::pass::job::{Audit, Cutter, Job};
+use crate::pass::left_out::LeftOut;
 use crate::pass::sink::Sink;
 use crate::pass::weights::Weights;
 use crate::source::{Raw, Source, Stamp, stamp};
@@ -81,6 +82,7 @@ struct Pass<'a> {
     sequel: Option<Sequel<'a>>,
     feed: Mutex<Feed<'a>>,
     reading: AtomicUsize,
+    left_out: Arc<LeftOut>,
 }
 
 #[derive(Default)]
@@ -121,8 +123,8 @@ fn workers<'a>(
         });
     }
     sources.reading.observer.pass_started(sources.size());
-    let (feed, reading) = (Mutex::default(), count.into());
-    let pass = Arc::new(Pass { sources, request, weights, sequel, feed, reading });
+    let (feed, reading, left_out) = (Mutex::default(), count.into(), Arc::default());
+    let pass = Arc::new(Pass { sources, request, weights, sequel, feed, reading, left_out });
     (0..count).map(move |number| Worker {
         pass: pass.clone(),
         buffer: Vec::new(),
@@ -260,6 +262,7 @@ impl<'a> Pass<'a> {
             partition: source.partition.clone(),
             lists_vertices: source.lists_vertices,
             counts: Counts::default(),
+            left_out: self.left_out.clone(),
         };
         let part = source.as_path().filter(|path| path.extension().is_some_and(|e| e == "parquet"));
         if let Some(why) = part.and_then(stale_rows) {
@@ -313,6 +316,20 @@ impl<'a> Pass<'a> {
                 format!(
                     "{unpaired} of the feed's updates lack their old row, so they cannot be counted, \
                      and the links that they replace stay; give --latest, or have the feed send old rows too"
+                )
+            });
+        }
+        if reading.options.latest.is_none() && !is_shard && self.left_out.has_lone_delete() {
+            let advice = match reading.follows_counts.load(Ordering::Relaxed) {
+                true => {
+                    "give --counted if its insert was left out earlier, or else make the sketch with --latest"
+                }
+                false => "give --latest if the last row of each pair decides, or else --counted",
+            };
+            reading.warn("filtered delete", || {
+                format!(
+                    "--where leaves out a delete and no insert of its pair, so a link that it takes \
+                     back stays; {advice}"
                 )
             });
         }

@@ -79,6 +79,11 @@ impl Input {
         self.sources.reading.has_text_ids.load(Relaxed)
     }
 
+    /// Whether a table that has been read has a column that was read as times.
+    pub fn has_times(&self) -> bool {
+        self.sources.reading.has_times.load(Relaxed)
+    }
+
     /// Whether the last row of a pair decides: by the options, because the input
     /// [goes on](Self::go_on_from) from such rows, or because a pass has met updates that need it.
     pub fn is_latest(&self) -> bool {

@@ -44,6 +44,12 @@ impl Input {
         Ok(())
     }
 
+    /// Says that the input goes on from rows that have been counted elsewhere, so that a delete without
+    /// an insert is no cause for a warning. [`add_to`](Self::add_to) says so itself.
+    pub fn go_on_from_counts(&self) {
+        self.sources.reading.follows_counts.store(true, Relaxed);
+    }
+
     /// Adds the input to `set`, on `threads` threads. Where last rows decide, or `set` was made so,
     /// they replace the set's rows, and are [kept with it](SketchSet::latest) for the next time.
     ///
@@ -55,6 +61,9 @@ impl Input {
             self.go_on_from(earlier)?;
         } else {
             let was_empty = set.is_empty();
+            if !was_empty {
+                self.go_on_from_counts();
+            }
             if !self.is_latest() {
                 match pass(self, set, threads) {
                     Err(error) if error.asks_restart() => {}

@@ -1,6 +1,9 @@
 //! Overrides for what is otherwise detected.
 
+use std::fmt;
 use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
 
 use crate::condition::{Column, Condition};
 use crate::format::Format;
@@ -28,6 +31,12 @@ impl Separator {
     }
 }
 
+impl fmt::Display for Separator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&String::from_utf8_lossy(self.as_bytes()))
+    }
+}
+
 impl FromStr for Separator {
     type Err = String;
 
@@ -45,7 +54,8 @@ impl FromStr for Separator {
 }
 
 /// One spelling for every UUID, whatever its case and dashes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Uuids {
     /// In lower case, with dashes.
@@ -70,7 +80,16 @@ impl FromStr for Uuids {
 ///
 /// Messages name each option by its flag in the `gsketch` command: `--skip-bad-lines` is
 /// [`with_skip_bad_lines`](Self::with_skip_bad_lines), and so on.
-#[derive(Clone, Debug, Default)]
+///
+/// To serde, each field is named as its `with_` method is. One that is left out has its default.
+///
+/// ```
+/// let json = r#"{ "source": ["left_id"], "target": ["3"], "where": ["score >= 0.9"], "separator": "tab" }"#;
+/// let options: gs_io::ReadOptions = serde_json::from_str(json)?;
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct ReadOptions {
     pub(crate) format: Option<Format>,
@@ -82,7 +101,9 @@ pub struct ReadOptions {
     pub(crate) header: Option<bool>,
     pub(crate) separator: Option<Separator>,
     pub(crate) op_words: Option<[String; 2]>,
+    #[serde(rename = "where")]
     pub(crate) filter: Vec<Condition>,
+    #[serde(rename = "delete_where")]
     pub(crate) deletes: Vec<Condition>,
     pub(crate) two_sided: Option<bool>,
     pub(crate) missing: Vec<String>,
@@ -96,8 +117,32 @@ pub struct ReadOptions {
     pub(crate) spool: bool,
     pub(crate) latest: Option<bool>,
     /// The column of labels, and whether another may stand in for it.
+    #[serde(rename = "for_labels")]
     pub(crate) labels: Option<(String, bool)>,
 }
+
+/// To serde, each of these is the text that it is parsed from.
+macro_rules! as_text {
+    ($($type:ty),*) => {$(
+        impl Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                let text = self.to_string();
+                match text.parse::<Self>() {
+                    Ok(read) if read == *self => out.serialize_str(&text),
+                    _ => Err(serde::ser::Error::custom(format!("{self:?} has no text that is read as it"))),
+                }
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+                String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    )*};
+}
+
+as_text!(Column, Condition, Format, Separator);
 
 macro_rules! setters {
     ($($(#[$doc:meta])* $name:ident($field:ident: $type:ty);)*) => {$(

@@ -132,7 +132,8 @@ impl Opening<'_> {
             #[cfg(feature = "spreadsheets")]
             Some(Format::Spreadsheet) => super::sheet::open(self.take_file()?, 0, context),
             _ if format == Some(Format::Spreadsheet) => lacks("spreadsheets"),
-            _ if matches!(format, Some(Format::Parquet | Format::Arrow)) => lacks("parquet"),
+            _ if format == Some(Format::Arrow) => lacks("arrow"),
+            _ if format == Some(Format::Parquet) => lacks("parquet"),
             _ => match foreign(&self.peeked.head) {
                 Some(advice) => Err(context.error(Fault::invalid(advice))),
                 None => detect::open(to_utf8(self.peeked), hint, context),

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::document::{self, Document, Item, Text};
-use super::numbered::rows::vertex;
+use super::numbered::rows::{MAX_COUNT, vertex};
 use crate::bytes::peek::Peeked;
 use crate::bytes::syntax::decode;
 use crate::error::{Fault, shown};
@@ -76,7 +76,7 @@ impl Pajek {
             }
             "*vertices" => {
                 let mut count =
-                    || words.next()?.parse::<u64>().ok().filter(|&count| count < 1 << 60);
+                    || words.next()?.parse::<u64>().ok().filter(|&count| count < MAX_COUNT);
                 let all = count().ok_or_else(|| Fault::invalid("expected `*Vertices n`"))?;
                 self.vertices = Some((all, count().filter(|&first| first < all).unwrap_or(0)));
                 return Ok(Some(Item::Vertices(1..all + 1)));

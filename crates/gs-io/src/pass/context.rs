@@ -7,6 +7,7 @@ use foldhash::HashSet;
 use gs_sketch::Request;
 use parking_lot::Mutex;
 
+use super::left_out::LeftOut;
 use super::weights::Weights;
 use crate::bytes::folder::Partition;
 use crate::error::{Error, ErrorKind, Fault, Place, printable};
@@ -27,6 +28,11 @@ pub trait Observer: Send + Sync {
     /// Something was assumed about a source, or is odd in it. Each note comes once, and is one line
     /// without control characters.
     fn note(&self, _text: &str) {}
+
+    /// Says how a source is read, where nothing is odd in that. By default it is one more note.
+    fn describe(&self, text: &str) {
+        self.note(text);
+    }
 
     /// A source has another plausible meaning, which could change the answer. The text names the
     /// flags that settle it. By default it is one more note.
@@ -55,6 +61,9 @@ pub(crate) struct Reading {
     pub(crate) followed: Mutex<HashSet<&'static str>>,
     pub(crate) memory: Mutex<Memory>,
     pub(crate) has_text_ids: AtomicBool,
+    pub(crate) has_times: AtomicBool,
+    /// Whether earlier rows have been counted, which the input may delete.
+    pub(crate) follows_counts: AtomicBool,
     /// Whether the rows that the input goes on from have weights.
     pub(crate) follows_weights: AtomicBool,
     /// Whether a row has come that cannot be counted,
@@ -67,6 +76,7 @@ impl Reading {
     pub(crate) fn new(options: ReadOptions) -> Self {
         Self {
             vertex_options: options.for_vertices(),
+            follows_counts: false.into(),
             follows_weights: false.into(),
             needs_latest: false.into(),
             is_latest: (options.latest == Some(true)).into(),
@@ -76,6 +86,7 @@ impl Reading {
             followed: Mutex::default(),
             memory: Mutex::default(),
             has_text_ids: false.into(),
+            has_times: false.into(),
         }
     }
 
@@ -121,6 +132,8 @@ pub(crate) struct Context<'a> {
     pub(crate) partition: Partition,
     pub(crate) lists_vertices: bool,
     pub(crate) counts: Counts,
+    /// All sources of the pass share it.
+    pub(crate) left_out: Arc<LeftOut>,
 }
 
 impl Context<'_> {
@@ -180,8 +193,9 @@ impl Context<'_> {
 
     /// Says how the source is read. The parts of a table that are read alike say it once.
     pub(crate) fn describe(&self, how: String) {
-        if self.reading.memory.lock().is_news(&how) {
-            self.note("format", || format!("read as {how}"));
+        let Reading { memory, said, observer, .. } = self.reading;
+        if memory.lock().is_news(&how) && said.lock().insert((self.number, "format")) {
+            observer.describe(&printable(&format!("{}: read as {how}", self.name)));
         }
     }
 

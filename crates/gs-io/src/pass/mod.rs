@@ -2,6 +2,7 @@
 
 pub(crate) mod context;
 pub(crate) mod job;
+pub(crate) mod left_out;
 pub(crate) mod pairs;
 pub(crate) mod sink;
 pub(crate) mod weights;

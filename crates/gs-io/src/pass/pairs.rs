@@ -15,25 +15,35 @@ pub(crate) fn pair(update: Update) -> Pair {
     (u.min(v), u.max(v))
 }
 
+pub(crate) struct PairHash(Mixer);
+
+impl Default for PairHash {
+    fn default() -> Self {
+        Self(Mixer::new(Seed::default()))
+    }
+}
+
+impl PairHash {
+    #[inline]
+    pub(crate) fn of(&self, (u, v): Pair) -> u64 {
+        self.0.mix(self.0.mix(u.to_bits()) ^ v.to_bits())
+    }
+}
+
 /// Bloom filters, in which a pair is five bits of one word.
+#[derive(Default)]
 pub(crate) struct Pairs {
-    mixer: Mixer,
+    hash: PairHash,
     filters: Vec<Vec<u64>>,
     /// How many more pairs the last filter takes.
     room: usize,
 }
 
-impl Default for Pairs {
-    fn default() -> Self {
-        Self { mixer: Mixer::new(Seed::default()), filters: Vec::new(), room: 0 }
-    }
-}
-
 impl Pairs {
     /// A pair's word, modulo the length of a filter, and its bits.
     #[inline]
-    fn place(&self, (u, v): Pair) -> (usize, u64) {
-        let hash = self.mixer.mix(self.mixer.mix(u.to_bits()) ^ v.to_bits());
+    fn place(&self, pair: Pair) -> (usize, u64) {
+        let hash = self.hash.of(pair);
         ((hash >> 30) as usize, (0..5).fold(0, |bits, at| bits | 1 << (hash >> (6 * at) & 63)))
     }
 

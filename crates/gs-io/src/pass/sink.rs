@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use gs_sketch::{Batch, Key, Op, Update};
 
 use super::context::Context;
+use super::left_out::Entry;
 use super::weights::{Replay, Weights, is_bare};
 use crate::error::Fault;
 
@@ -15,6 +16,7 @@ pub(crate) struct Sink<'a> {
     pub(crate) spelling: String,
     /// This batch's share of [`Counts::unpaired`](super::context::Counts::unpaired).
     pub(crate) unpaired: i64,
+    left_out: Vec<Entry>,
     /// Topics are checked for under a lock, so each batch tries each at most once.
     raised: Vec<&'static str>,
 }
@@ -22,12 +24,14 @@ pub(crate) struct Sink<'a> {
 impl Drop for Sink<'_> {
     fn drop(&mut self) {
         self.context.counts.unpaired.fetch_add(self.unpaired, Relaxed);
+        self.context.left_out.add(&self.left_out);
     }
 }
 
 impl<'a> Sink<'a> {
     pub(crate) fn new(batch: &'a mut Batch, context: &'a Context<'a>) -> Self {
-        Self { batch, context, spelling: String::new(), unpaired: 0, raised: Vec::new() }
+        let (spelling, left_out, raised) = Default::default();
+        Self { batch, context, spelling, unpaired: 0, left_out, raised }
     }
 
     /// Whether rows may go straight to the batch, without weights or times.
@@ -51,6 +55,12 @@ impl<'a> Sink<'a> {
         if self.is_new(topic) {
             self.context.warn(topic, text);
         }
+    }
+
+    /// Records a row that fails `--where`.
+    #[inline]
+    pub(crate) fn leave_out(&mut self, update: Update) {
+        self.left_out.extend(self.context.left_out.entry(update));
     }
 
     #[inline(always)]

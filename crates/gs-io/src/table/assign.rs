@@ -301,7 +301,7 @@ impl Evidence<'_> {
         let is_member = |&column: &usize| {
             (self.is_nested && self.name(column).contains('.'))
                 || self.index.iter().any(|name| name == self.name(column))
-                || column + self.appended >= self.width
+                || self.is_partition(column)
         };
         if free.iter().filter(|column| !is_member(column)).count() >= 2 {
             free.retain(|column| !is_member(column));

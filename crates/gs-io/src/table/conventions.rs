@@ -17,6 +17,7 @@ pub(crate) enum Change {
     Nothing,
 }
 
+use super::values::{FALSE_WORDS, TRUE_WORDS};
 use Change::{After, Before, Delete, Insert, Nothing, Truncate, Update};
 
 /// Words in any letter case, by what they mean.
@@ -58,10 +59,7 @@ pub(crate) const NUMBERS: Words =
 pub(crate) const MESSAGES: Words = &[(Nothing, &["m"])];
 const SQL_SERVER: Words =
     &[(Delete, &["1"]), (Insert, &["2"]), (Before, &["3"]), (After, &["4"]), (Update, &["5"])];
-const TRUE_DELETES: Words = &[
-    (Insert, &["false", "0", "f", "no", "n", "0.0"]),
-    (Delete, &["true", "1", "t", "yes", "y", "1.0"]),
-];
+const TRUE_DELETES: Words = &[(Insert, &FALSE_WORDS), (Delete, &TRUE_WORDS)];
 
 /// A flag in a table that keeps one row for each link.
 pub(crate) const TRUE_IS_GONE: Words = &[TRUE_DELETES[0], (Nothing, TRUE_DELETES[1].1)];

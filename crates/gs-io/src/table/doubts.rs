@@ -1,5 +1,7 @@
 //! Other meanings that the first rows of a table could have. Each is a warning with its remedy.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::assign::DATASETS;
 use super::cell::Cell;
 use super::conventions::{Change, HIDE_UPDATES};
@@ -36,6 +38,7 @@ impl Doubts<'_> {
     /// Each doubt, with its topic.
     pub(super) fn all(&self, context: &Context) -> impl Iterator<Item = (&'static str, String)> {
         let is_counted = !context.request.latest();
+        let needs_inserts = is_counted && !context.reading.follows_counts.load(Relaxed);
         let ends = self.roles.ends.each_ref().map(|parts| parts[parts.len() - 1]);
         let doubts = [
             (
@@ -46,7 +49,7 @@ impl Doubts<'_> {
             ("two tables", self.datasets().or_else(|| self.two_tables(ends))),
             ("placeholder", self.placeholder(ends)),
             ("numeric operations", self.numeric_operations(ends)),
-            ("flagged rows", self.flagged_rows(ends)),
+            ("flagged rows", needs_inserts.then(|| self.flagged_rows(ends)).flatten()),
             ("update", self.hidden_updates(ends, is_counted)),
             ("no weights", context.expects_weights().then(|| self.weights()).flatten()),
         ];

@@ -2,9 +2,13 @@
 
 use foldhash::HashSet;
 
+use super::conventions::WHEN_WORDS;
+use super::names::words;
 use super::operation::Operation;
 use super::shape::Shape;
+use super::time::Times;
 use crate::error::{argument, shown};
+use crate::options::ReadOptions;
 
 /// Why two columns are the ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,6 +97,21 @@ impl<'a> Evidence<'a> {
     pub(super) fn overlap(&self, one: usize, other: usize) -> f64 {
         let [one, other] = [one, other].map(|column| self.values(column).collect::<HashSet<_>>());
         one.intersection(&other).count() as f64 / one.union(&other).count().max(1) as f64
+    }
+
+    /// How the column's values are read as times.
+    pub(super) fn times(&self, column: usize, options: &ReadOptions) -> Times {
+        Times::new(options.time_format.as_deref(), self.values(column), self.decimal_comma)
+    }
+
+    /// Whether its name suggests that the column says when a row was written.
+    pub(super) fn tells_when(&self, column: usize) -> bool {
+        words(self.name(column)).iter().any(|word| WHEN_WORDS.contains(&&**word))
+    }
+
+    /// Whether the column is the name of a folder.
+    pub(super) fn is_partition(&self, column: usize) -> bool {
+        column + self.appended >= self.width
     }
 
     /// The column's name, or the empty one.

@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 
 use super::cell::Cell;
+use super::conventions::COMMITS;
 use super::evidence::Evidence;
 use super::time::Times;
 use super::values::{is_integer, number};
-use crate::condition::{Comparison, Condition};
+use crate::condition::{Comparison, Condition, is_order};
 use crate::error::{Fault, shown};
 use crate::options::ReadOptions;
 use crate::pass::sink::Sink;
@@ -29,8 +30,11 @@ enum Operand {
 pub(super) struct Test {
     pub(super) column: usize,
     pub(super) name: String,
+    /// Whether the column is the name of a folder.
+    pub(super) is_partition: bool,
+    /// Whether it picks rows by their time or their commit.
+    pub(super) tells_when: bool,
     comparison: Comparison,
-    /// Whether it asks which is greater, and not only whether they are equal.
     is_order: bool,
     text: String,
     operand: Operand,
@@ -45,9 +49,7 @@ impl Test {
         options: &ReadOptions,
     ) -> Result<Self, Fault> {
         let column = table.find(flag, column)?;
-        let times = || {
-            Times::new(options.time_format.as_deref(), table.values(column), table.decimal_comma)
-        };
+        let times = || table.times(column, options);
         let operand = if value.is_empty() {
             Operand::Empty
         } else if let Some(number) = number(value, false)? {
@@ -64,12 +66,16 @@ impl Test {
         } else {
             value.to_lowercase().parse().map_or(Operand::Text, Operand::Truth)
         };
+        let is_order = is_order(comparison);
         Ok(Self {
             column,
             name: table.shown(column),
+            is_partition: table.is_partition(column),
+            tells_when: matches!(operand, Operand::Time(..))
+                || COMMITS.contains(&table.name(column))
+                || (is_order && table.tells_when(column)),
             comparison,
-            is_order: comparison.contains(&Ordering::Less)
-                != comparison.contains(&Ordering::Greater),
+            is_order,
             text: value.clone(),
             operand,
             decimal_comma: table.decimal_comma,

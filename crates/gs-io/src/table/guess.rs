@@ -8,7 +8,7 @@ use super::evidence::Evidence;
 use super::names::{is_index, listed, usual_ends};
 use super::operation::Operation;
 use super::shape::Shape;
-use super::values::{is_integer, is_null_word, is_numeric};
+use super::values::{is_integer, is_null_word, is_numeric, is_text};
 use crate::error::Fault;
 use crate::options::ReadOptions;
 
@@ -22,10 +22,6 @@ const LEADING_LETTERS: [&[&str]; 4] =
 const ARROWS: [&str; 6] = ["->", "--", "-", "<->", "-->", "=>"];
 /// Operation words that also label the edges of signed and regulatory networks.
 const LABEL_WORDS: [&str; 4] = ["+", "-", "up", "down"];
-
-fn is_text(value: &str) -> bool {
-    !is_numeric(value) && value.parse::<f64>().is_err()
-}
 
 impl Evidence<'_> {
     pub(super) fn given_operation(&self, column: usize, options: &ReadOptions) -> Operation {

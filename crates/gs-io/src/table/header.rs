@@ -5,7 +5,7 @@ use super::names::{ID_WORDS, is_header, is_prose, words};
 use super::pairs::{Opposites, pairs};
 use super::sample::{MAX_TITLES, Row, Sample, mode};
 use super::shape::Shape;
-use super::values::is_numeric;
+use super::values::{is_numeric, is_text};
 use crate::error::{Fault, shown};
 use crate::options::ReadOptions;
 use crate::pass::context::Context;
@@ -148,8 +148,7 @@ fn is_unusual_header(sample: &Sample, at: usize, width: usize, context: &Context
     if is_known || is_numbered || (is_matrix && (corner.is_empty() || !is_numeric(corner))) {
         return true;
     }
-    let is_word =
-        |field: &String| !is_numeric(field) && !is_op_word(field) && field.parse::<f64>().is_err();
+    let is_word = |field: &String| is_text(field) && !is_op_word(field);
     if row.is_signed || !row.fields.iter().all(is_word) || row.used() < width.min(3) {
         return false;
     }

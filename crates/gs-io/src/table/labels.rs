@@ -1,8 +1,8 @@
 //! The columns of a table that gives vertices their labels.
 
 use super::evidence::Evidence;
-use super::names::position;
-use crate::error::{Fault, shown};
+use super::names::{listed, position};
+use crate::error::Fault;
 
 const VERTICES: [&str; 6] = ["vertex", "unique_id", "node", "node_id", "record_id", "id"];
 const LABELS: [&str; 5] = ["component", "cluster_id", "cluster", "component_id", "label"];
@@ -34,7 +34,7 @@ pub(super) fn columns(
             "labels need a header with the columns vertex and {wanted}, and this table has {}{}",
             match names {
                 [] => "none".into(),
-                _ => names.iter().take(12).map(|name| shown(name)).collect::<Vec<_>>().join(", "),
+                _ => listed(names),
             },
             if thresholds.len() > 1 {
                 "; put one of its thresholds first, or rename a column"

@@ -23,6 +23,9 @@ pub(super) enum Kind {
     Edge,
     /// An edge as it is, beside the same as it was. This has the old column for each new one.
     Envelope(Vec<usize>),
+    /// An edge that is known to fail `--where`.
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+    Failing,
     Vertex,
     /// A vertex, and the weights of its edges to these.
     Weights(Vec<String>),
@@ -90,33 +93,11 @@ impl Layout {
                 columns.extend(columns.clone().into_iter().filter_map(|new| old.get(new)))
             }
             Kind::Weights(_) => columns.extend(0..self.width),
-            Kind::Edge | Kind::Vertex => {}
+            Kind::Edge | Kind::Failing | Kind::Vertex => {}
         }
         columns.sort_unstable();
         columns.dedup();
         columns
-    }
-
-    /// The layout for rows that all fail `--where`, if `bounds` shows that they do. It reads only
-    /// their ends. `bounds` gives the least and greatest number of a column that has no empty cell.
-    #[cfg(feature = "parquet")]
-    pub(crate) fn for_failing_rows(
-        &self,
-        bounds: impl Fn(usize) -> Option<[Cell<'static>; 2]>,
-    ) -> Option<Self> {
-        let fails = |test: &Test| {
-            bounds(test.column).is_some_and(|[least, most]| !test.could_hold(least, most))
-        };
-        (matches!(self.kind, Kind::Edge) && self.filter.iter().any(fails)).then(|| Self {
-            roles: Roles { op: None, ..self.roles.clone() },
-            kind: Kind::Vertex,
-            weight: Weight::Unused,
-            time: None,
-            filter: Vec::new(),
-            deletes: Vec::new(),
-            suspects: Vec::new(),
-            ..self.clone()
-        })
     }
 
     /// Warns of Kafka's tombstone in a feed that has no other mark of a delete.
@@ -176,13 +157,10 @@ impl Layout {
 
     #[inline(always)]
     fn edge(&self, row: &impl Row, change: Option<Change>, sink: &mut Sink) -> Result<(), Fault> {
-        if change == Some(Change::Nothing)
-            || (!self.filter.is_empty() && !self.passes(row, change, sink)?)
-        {
-            return match sink.context.request.latest() {
-                true => self.unlink(row, sink),
-                false => self.mention_ends(row, sink),
-            };
+        if change == Some(Change::Nothing) {
+            return self.take_no_link(row, sink);
+        } else if !self.filter.is_empty() && !self.passes(row, change, sink)? {
+            return self.take_failing(row, change, sink);
         }
         let spells_inserts = |op: &Operation| op.spells_inserts && row.cell(op.column).is_empty();
         let op = match change {
@@ -217,21 +195,6 @@ impl Layout {
         sink.edge(update, weight, time)
     }
 
-    /// Takes in a row that is no link, and so replaces an earlier one that was.
-    fn unlink(&self, row: &impl Row, sink: &mut Sink) -> Result<(), Fault> {
-        let mut key = |end: &End| if end.is_empty(row) { Ok(None) } else { end.key(row, sink) };
-        match (key(&self.ends[0])?, key(&self.ends[1])?) {
-            (Some(u), Some(v)) => {
-                sink.batch.push(Update::new(Op::Delete, u, v));
-                self.time(row, Op::Delete, sink)?
-                    .into_iter()
-                    .for_each(|time| sink.batch.stamp(time));
-            }
-            (u, v) => u.or(v).into_iter().for_each(|key| sink.batch.mention(key)),
-        }
-        Ok(())
-    }
-
     /// Takes in the line `+ v` or `- v`, whose one cell is an id.
     pub(crate) fn vertex(&self, id: &str, sign: Op, sink: &mut Sink) -> Result<(), Fault> {
         match (End::alone(sink.context.options()).key(&Tokens(&[id]), sink)?, sign) {
@@ -242,39 +205,9 @@ impl Layout {
         Ok(())
     }
 
-    #[inline]
-    fn passes(
-        &self,
-        row: &impl Row,
-        change: Option<Change>,
-        sink: &mut Sink,
-    ) -> Result<bool, Fault> {
-        for test in &self.filter {
-            let cell = row.cell(test.column);
-            if test.holds(cell, sink)? {
-                continue;
-            } else if cell.is_null()
-                && test.asks_for_value()
-                && !sink.context.request.latest()
-                && (matches!(change, Some(Change::Delete | Change::Before))
-                    || self.is_deleted(row, sink)?)
-            {
-                sink.warn("filtered delete", || {
-                    format!(
-                        "a delete has no value in column {}, so --where leaves it out, and a link \
-                         that it takes back stays",
-                        test.name
-                    )
-                });
-            }
-            return Ok(false);
-        }
-        Ok(true)
-    }
-
     /// Warns of a delete that may have only its key. Debezium fills the other columns with zeros.
     #[cold]
-    fn check_old_row(&self, is_blank: bool, sink: &mut Sink) {
+    pub(super) fn check_old_row(&self, is_blank: bool, sink: &mut Sink) {
         if is_blank && self.is_feed {
             sink.warn("blank delete", || {
                 format!("a delete has no ends, or zeros for them, so it {NO_OLD_ROW}")
@@ -282,28 +215,15 @@ impl Layout {
         }
     }
 
-    fn is_deleted(&self, row: &dyn Row, sink: &mut Sink) -> Result<bool, Fault> {
+    pub(super) fn is_deleted(&self, row: &dyn Row, sink: &mut Sink) -> Result<bool, Fault> {
         self.deletes
             .iter()
             .try_fold(false, |any, test| Ok(any || test.holds(row.cell(test.column), sink)?))
     }
 
-    /// Adds the vertices of a row that is no link.
-    #[inline]
-    fn mention_ends(&self, row: &impl Row, sink: &mut Sink) -> Result<(), Fault> {
-        for end in
-            self.ends.iter().take(self.roles.ends.iter().filter(|end| !end.is_empty()).count())
-        {
-            if !end.is_empty(row) {
-                end.key(row, sink)?.into_iter().for_each(|key| sink.batch.mention(key));
-            }
-        }
-        Ok(())
-    }
-
     /// The operation of a row that is no plain insert or delete.
     #[inline(never)]
-    fn other_op(
+    pub(super) fn other_op(
         &self,
         row: &dyn Row,
         change: Option<Change>,
@@ -425,7 +345,7 @@ impl Layout {
         }
     }
 
-    fn time(&self, row: &impl Row, op: Op, sink: &Sink) -> Result<Option<f64>, Fault> {
+    pub(super) fn time(&self, row: &impl Row, op: Op, sink: &Sink) -> Result<Option<f64>, Fault> {
         let Some((column, times)) = &self.time else { return Ok(None) };
         let earlier = if self.has_commits && op == Op::Delete { 0.5 } else { 0.0 };
         match row.cell(*column) {
@@ -449,7 +369,8 @@ impl Layout {
     ) -> Result<(), Fault> {
         let same = Before(row, &[]);
         match &self.kind {
-            Kind::Edge | Kind::Vertex => self.mention_ends(&same, sink),
+            Kind::Edge | Kind::Vertex => self.mention_ends(&same, sink).map(drop),
+            Kind::Failing => self.take_failing(&same, change, sink),
             Kind::Weights(names) => self.weights(&same, names, sink),
             Kind::Envelope(columns) => {
                 let old = Before(row, columns);

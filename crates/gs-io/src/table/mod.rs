@@ -18,6 +18,7 @@ mod labels;
 pub(crate) mod layout;
 pub(crate) mod memory;
 pub(crate) mod names;
+mod no_link;
 pub(crate) mod operation;
 mod order;
 mod pairs;

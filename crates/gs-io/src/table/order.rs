@@ -2,10 +2,8 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::conventions::{COMMITS, WHEN_WORDS};
+use super::conventions::COMMITS;
 use super::evidence::{Evidence, Roles};
-use super::names::words;
-use super::time::Times;
 use crate::pass::context::Context;
 
 /// The column that is read as times, and whether it numbers commits.
@@ -27,20 +25,16 @@ pub(super) fn column(
         return None;
     }
     let goes_back = |&column: &usize| {
-        let times =
-            Times::new(options.time_format.as_deref(), table.values(column), table.decimal_comma);
+        let times = table.times(column, options);
         let all: Option<Vec<_>> =
             table.values(column).map(|value| times.read(value).ok()).collect();
         all.is_some_and(|all| !all.is_sorted())
-    };
-    let tells_when = |&column: &usize| {
-        words(table.name(column)).iter().any(|word| WHEN_WORDS.contains(&&**word))
     };
     let doubtful = match roles.time {
         Some(column) => {
             Some(column).filter(|it| context.reading.needs_latest.load(Relaxed) && goes_back(it))
         }
-        None => free.iter().copied().filter(tells_when).find(goes_back),
+        None => free.iter().copied().filter(|&it| table.tells_when(it)).find(goes_back),
     };
     doubtful.inspect(|&column| {
         context.warn("order", || {

@@ -1,5 +1,7 @@
 //! From the first rows of a table to its layout.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::conventions::{HIDE_UPDATES, IMAGES, MESSAGES, TRUE_IS_GONE};
 use super::doubts::Doubts;
 use super::evidence::{Evidence, Reason, Roles};
@@ -12,7 +14,6 @@ use super::operation::Operation;
 use super::order;
 use super::shape::Shape;
 use super::suspects::Suspect;
-use super::time::Times;
 use crate::condition::{Column, Condition};
 use crate::error::{ErrorKind, Fault};
 use crate::format::Format;
@@ -252,10 +253,8 @@ fn of_edges(table: &Evidence, context: &Context) -> Result<Layout, Fault> {
         Some(column) if is_positional => Weight::Checked(column),
         _ => Weight::Unused,
     };
-    let times = |column| {
-        Times::new(options.time_format.as_deref(), table.values(column), table.decimal_comma)
-    };
-    let time = order.map(|(column, _)| (column, times(column)));
+    let time = order.map(|(column, _)| (column, table.times(column, options)));
+    context.reading.has_times.fetch_or(time.is_some(), Relaxed);
 
     context.follow(&[
         "--source",

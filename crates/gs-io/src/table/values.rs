@@ -18,12 +18,18 @@ pub(crate) fn is_null_word(text: &str) -> bool {
     ) && NULL_WORDS.contains(&text)
 }
 
+/// Whether `value` is no number in any notation.
+pub(super) fn is_text(value: &str) -> bool {
+    !is_numeric(value) && value.parse::<f64>().is_err()
+}
+
+pub(super) const FALSE_WORDS: [&str; 6] = ["false", "0", "f", "no", "n", "0.0"];
+pub(super) const TRUE_WORDS: [&str; 6] = ["true", "1", "t", "yes", "y", "1.0"];
+
 /// Yes or no, as tables write them.
 pub(crate) fn truth(text: &str) -> Option<bool> {
     let among = |words: [&str; 6]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
-    among(["false", "0", "f", "no", "n", "0.0"])
-        .then_some(false)
-        .or_else(|| among(["true", "1", "t", "yes", "y", "1.0"]).then_some(true))
+    among(FALSE_WORDS).then_some(false).or_else(|| among(TRUE_WORDS).then_some(true))
 }
 
 /// Whether `text` is a number in any notation that [`weight`] might take or refuse as one.

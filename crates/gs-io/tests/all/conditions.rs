@@ -63,12 +63,116 @@ fn what_cannot_be_compared_is_not_passed_over() {
     refused("score > O.9", BadRow, "cannot be compared");
     refused("big > 2024-01-01", Invalid, "not in seconds");
     assert!(kept(&["kind = same"]).contains("letter case"));
-    let scored = || options().with_where(conditions(&["score > 0.5"]));
     assert!(
-        outcome("src,dst,op,score\n1,2,add,0.9\n1,2,delete,\n", scored())
+        outcome("src,dst,op,score\n1,2,add,0.9\n1,2,delete,\n", sure())
             .contains("a delete has no value")
     );
-    assert!(outcome("p edge 2 1\ne 1 2\n", scored()).contains("--where is ignored"));
+    assert!(outcome("p edge 2 1\ne 1 2\n", sure()).contains("--where is ignored"));
+}
+
+fn sure() -> gs_io::ReadOptions {
+    options().with_where(conditions(&["score > 0.5"]))
+}
+
+#[test]
+fn a_delete_that_is_left_out_without_its_insert_earns_a_warning() {
+    let log = |rows: &str| format!("src,dst,op,score,time\n1,2,add,0.9,1\n3,4,add,0.1,2\n{rows}");
+    assert_eq!(outcome(log("4,3,delete,0.1,3\n"), sure()), "+1 2; 3 4");
+    let parted = log("2,1,delete,0.1,3\n");
+    assert!(outcome(&parted, sure()).contains("give --latest"));
+    assert_eq!(outcome(&parted, sure().with_latest(Some(false))), "+1 2; 3 4");
+    assert_eq!(outcome(&parted, sure().with_latest(Some(true))), "; 1 2 3 4");
+    for cut in ["time < 3", "op = add"] {
+        let options = options().with_where(conditions(&["score > 0.5", cut]));
+        assert_eq!(outcome(&parted, options), "+1 2; 3 4");
+    }
+    let files =
+        |last| vec![source("first", log("")), source("last", format!("src,dst,op,score\n{last}"))];
+    assert_eq!(outcome_of(files("3,4,delete,0.1\n"), sure(), plain()), "+1 2; 3 4");
+    assert!(outcome_of(files("1,2,delete,0.1\n"), sure(), plain()).contains("give --latest"));
+}
+
+#[test]
+fn such_deletes_are_noticed_among_more_pairs_than_are_kept() {
+    let rows = |op, score, step| {
+        (0..150_000)
+            .step_by(step)
+            .map(|u| format!("{u},{},{op},{score}\n", u + 1))
+            .collect::<String>()
+    };
+    let alike = format!("src,dst,op,score\n{}{}", rows("add", 0.1, 1), rows("delete", 0.1, 2));
+    assert!(!outcome(&alike, sure()).contains('!'));
+    let parted = alike + &rows("add", 0.9, 1000) + &rows("delete", 0.1, 1000);
+    assert!(outcome(parted, sure()).contains("give --latest"));
+}
+
+#[test]
+fn an_update_that_fails_is_still_an_update() {
+    let input = pipe("src,dst,op,score\n1,2,insert,0.9\n1,2,update,0.1\n", sure());
+    assert!(pass(&input, plain()).unwrap().rows.is_empty() && input.is_latest());
+    let rising = "src,dst,_change_type,score\n1,2,insert,0.1\n1,2,update_preimage,0.1\n1,2,update_postimage,0.9\n";
+    let input = pipe(rising, sure());
+    assert!(pass(&input, plain()).unwrap().text() == "+1 2" && !input.is_latest());
+}
+
+#[test]
+fn rows_after_a_cut_by_number_are_outside_the_log() {
+    for column in ["ts_ms", "_commit_version"] {
+        let log = format!(
+            "src,dst,op,{column}\n1,2,insert,1\n3,4,insert,2\n1,2,update,9\n3,4,delete,9\n"
+        );
+        let cut = options().with_where(conditions(&[&format!("{column} < 5")]));
+        assert_eq!(outcome(log, cut), "+1 2, +3 4");
+    }
+    let log = "src,dst,op,score,time\n1,2,add,0.9,1\n1,2,delete,0.1,2\n1,2,add,0.9,5\n";
+    let cut = options().with_where(conditions(&["score > 0.5", "time < 4"]));
+    assert!(outcome(log, cut).contains("give --latest"));
+}
+
+#[test]
+fn a_condition_hides_no_fault_of_a_feed() {
+    let faults = [
+        ("7,,,truncate,", "truncated"),
+        ("7,0,0,delete,0", "zeros for them"),
+        ("7,1,3,update,0.1", "may move a link"),
+    ];
+    for (row, said) in faults {
+        for latest in [None, Some(true)] {
+            let log = format!("id,src,dst,op,score\n7,1,2,insert,0.9\n{row}\n");
+            let input = pipe(log.clone(), sure().with_latest(latest));
+            let found = match pass(&input, plain()) {
+                Ok(_) => outcome(log, sure().with_latest(latest)),
+                Err(error) => error.to_string(),
+            };
+            assert!(found.contains(said), "{row}: {found}");
+        }
+    }
+}
+
+#[test]
+fn options_come_back_from_serde_as_they_were() {
+    let all = [
+        "score>=0.9",
+        "deleted_at !=",
+        "'7' = ' a and b = c'",
+        "3 <> it's",
+        "none == \"'x'\"",
+        "'a<b' < 1",
+    ];
+    let options = ends("left id", "2")
+        .with_where(conditions(&all))
+        .with_weight(column("none"))
+        .with_delimiter(Some(b'\t'))
+        .with_format(Some(gs_io::Format::JsonLines))
+        .with_uuids(Some(gs_io::Uuids::Hex));
+    let json = serde_json::to_value(&options).unwrap();
+    assert_eq!((&json["where"][0], &json["uuids"]), (&"score >= 0.9".into(), &"hex".into()));
+    let read: gs_io::ReadOptions = serde_json::from_value(json).unwrap();
+    assert_eq!(format!("{read:?}"), format!("{options:?}"));
+    for bad in [r#"{ "wehre": [] }"#, r#"{ "where": ["score"] }"#, r#"{ "weight": "0" }"#] {
+        assert!(serde_json::from_str::<gs_io::ReadOptions>(bad).is_err(), "{bad}");
+    }
+    assert!(serde_json::to_value(gs_io::Column::Name("7".into())).is_err());
 }
 
 #[test]

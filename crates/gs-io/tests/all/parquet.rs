@@ -264,6 +264,22 @@ fn only_what_is_needed_is_decoded() {
 }
 
 #[test]
+fn a_group_that_fails_whole_still_shows_its_deletes() {
+    let read = |first_score| {
+        let (ends, ops) = (numbers(&[1, 1]), words(&["add", "delete"]));
+        let columns = vec![
+            ("src", ends),
+            ("dst", numbers(&[2, 2])),
+            ("op", ops),
+            ("score", numbers(&[first_score, 1])),
+        ];
+        outcome(spoiled(table(columns), 3), options().with_where(conditions(&["score > 5"])))
+    };
+    assert_eq!(read(1), "; 1 2");
+    assert!(read(9).contains("give --latest"));
+}
+
+#[test]
 fn long_values_and_deep_schemas_meet_their_limits() {
     let entries = StringArray::from(vec!["a".into(), "x".repeat(500_000)]);
     let long = DictionaryArray::new(

@@ -15,7 +15,7 @@ use crate::table::time::Times;
 use crate::table::values;
 
 /// Above any count that a header can truly have, and below the largest key.
-pub(super) const MAX_COUNT: u64 = 1 << 60;
+pub(crate) const MAX_COUNT: u64 = 1 << 60;
 
 /// What stands in front of the two ids.
 #[derive(Clone, Copy, PartialEq)]
