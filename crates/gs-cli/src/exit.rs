@@ -62,7 +62,12 @@ fn remedy(error: &anyhow::Error) -> String {
             .into();
     }
     match error.downcast_ref() {
-        Some(gs_algos::Error::NotSketched(purpose)) => format!("; make it with `--for {purpose}`"),
+        Some(gs_algos::Error::NotSketched(purpose)) => {
+            let weights = if purpose.starts_with("mst") { " --weight COLUMN" } else { "" };
+            format!(
+                "; make it with `--for {purpose}`, or with `--latest{weights}` to keep every link"
+            )
+        }
         Some(gs_algos::Error::SampledCopies) => {
             "; give the stream itself, or leave out --multigraph".into()
         }

@@ -153,7 +153,7 @@ pub(crate) struct Sketching {
     /// Stop with a message rather than grow past SIZE, such as 512M or 4G
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory: Option<u64>,
-    /// Use the simpler one-pass algorithm; a delete is an error
+    /// Use the simpler algorithm where there is one; a delete is an error
     #[arg(long)]
     pub(crate) insert_only: bool,
     /// The instructions to use; the answers are the same [default: the fastest here]
@@ -233,6 +233,7 @@ impl Sketching {
 
 /// Leaves the flags with these ids out of a command's help, because they do nothing there. They
 /// are still accepted, so that a script can pass one set of flags to every command, and earn a warning.
+/// Only those that could pass for having had an effect are refused too: `sketch --insert-only` and `info -o`.
 pub(crate) fn hide(ids: &'static [&str]) -> impl Fn(Arg) -> Arg {
     |arg| if ids.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg }
 }

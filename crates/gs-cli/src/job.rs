@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use gs_algos::{Options, Report};
-use gs_io::{Input, Observer, Source};
+use gs_io::{Destination, Input, Observer, Source};
 use gs_sketch::{Interner, MAGIC, Stream};
 
 use crate::exit::{say, usage};
@@ -66,6 +66,7 @@ impl<'a> Job<'a> {
         if reads != Reads::Live {
             crate::interrupt::clean_up_first();
         }
+        check_stdin(flags, &[])?;
         let is_typed = flags.files.is_empty() && io::stdin().is_terminal();
         if is_typed && !flags.quiet {
             say("no file is named, so this reads what you type, such as `+ a b`, until Ctrl-D");
@@ -155,6 +156,18 @@ impl<'a> Job<'a> {
                 if count == 1 { "has" } else { "have" }
             ));
         }
+    }
+}
+
+/// Fails if standard input is wanted for two of the stream, the lists of vertices and `others`.
+pub(crate) fn check_stdin(flags: &Common, others: &[PathBuf]) -> Result<()> {
+    let is_stdin =
+        |path: &PathBuf| path == Path::new("-") || Destination::descriptor(path) == Some(0);
+    let stream = flags.files.is_empty() || flags.files.iter().any(is_stdin);
+    let others = others.iter().chain(&flags.reading.vertex_file).filter(|path| is_stdin(path));
+    match usize::from(stream) + others.count() {
+        ..2 => Ok(()),
+        _ => usage("only one input can be standard input, which the stream is if no file is named"),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The files that commands write.
 
 use std::fs;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -16,7 +16,19 @@ use crate::progress::Progress;
 static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Extensions that promise a format in which no table is written.
-const NOT_CSV: [&str; 9] = ["json", "jsonl", "tsv", "gsk", "xz", "zip", "xlsx", "arrow", "feather"];
+const NOT_CSV: [&str; 13] = [
+    "json", "jsonl", "ndjson", "tsv", "gsk", "xz", "lz4", "zip", "xlsx", "arrow", "feather", "pq",
+    "parquet",
+];
+
+/// Whether a table of this name is CSV, and the name says otherwise.
+fn is_misnamed(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    let inner = [".gz", ".zst", ".bz2"].iter().find_map(|suffix| name.strip_suffix(suffix));
+    let extension = Path::new(inner.unwrap_or(&name)).extension();
+    !name.ends_with(".parquet")
+        && extension.is_some_and(|it| NOT_CSV.iter().any(|other| it == *other))
+}
 
 pub(crate) fn is_stdout(path: &Path) -> bool {
     Destination::descriptor(path) == Some(1)
@@ -118,6 +130,14 @@ pub(crate) fn write_bytes<T>(
     Ok(written)
 }
 
+/// Replaces the file at `path` with `text`. If its reader has gone, the other outputs are still due.
+pub(crate) fn write_text(path: &Path, text: &str) -> Result<()> {
+    match write_bytes(path, |file| file.write_all(text.as_bytes())) {
+        Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => Ok(()),
+        written => written,
+    }
+}
+
 /// Writes `table`, which has so many rows, to `path` if there is one.
 pub(crate) fn write(
     path: Option<&Path>,
@@ -129,8 +149,8 @@ pub(crate) fn write(
         // That may be the terminal.
         progress.finish();
     }
-    if path.extension().is_some_and(|extension| NOT_CSV.iter().any(|other| extension == *other)) {
-        progress.warn(&format!("{path:?} is written as plain CSV, whatever its name"));
+    if is_misnamed(path) {
+        progress.warn(&format!("{path:?} is written as CSV, whatever its name"));
     }
     progress.writing(rows);
     // A reader such as `head` has all that it wants, and the other outputs are still due.

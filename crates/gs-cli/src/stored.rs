@@ -22,9 +22,12 @@ pub(crate) fn sum(
     count: Option<usize>,
     factors: impl IntoIterator<Item = i64>,
 ) -> Result<SketchSet> {
-    if let Some(count) = count.filter(|&count| count != job.flags.files.len().max(1)) {
+    // A folder stands for all its files.
+    let given =
+        if job.first_stream.is_some() { job.flags.files.len().max(1) } else { job.sketches.len() };
+    if let Some(count) = count.filter(|&count| count != given) {
         return usage(format!(
-            "this command takes {count} sketch{}",
+            "this command takes {count} sketch{}, and not {given}",
             if count == 1 { "" } else { "es" }
         ));
     }

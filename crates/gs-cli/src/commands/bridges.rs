@@ -20,14 +20,10 @@ pub(crate) struct Bridges {
 impl Bridges {
     pub(crate) fn run(self) -> Result<()> {
         let mut job = Job::start(&self.common, Reads::Sketches)?;
-        let mut saved = None;
-        let (bridges, report) = job.answer(gs_algos::bridges, |set, options| {
-            let (bridges, report) =
-                gs_algos::bridges_of_sketch_with(&mut set.into_incidence(), options)?;
-            saved = Some(report);
-            Ok(bridges)
+        let (bridges, report) = job.answer_with_report(gs_algos::bridges, |set, options| {
+            gs_algos::bridges_of_sketch_with(&mut set.into_incidence(), options)
         })?;
-        job.check_copies(&saved.unwrap_or(report), "bridges");
+        job.check_copies(&report, "bridges");
         tables::edges(&job, &bridges)?;
         Answer::default().with("bridges", bridges.edges().len()).with_report(&report).print(&job)
     }

@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
@@ -60,6 +59,7 @@ impl Components {
         }
         let paths = [&self.common.output, &self.forest, &self.changes, &self.summary, &self.report];
         let outputs = paths.map(Output::table);
+        job::check_stdin(&self.common, self.previous.as_slice())?;
         // Only new labels may replace the old.
         let previous = self.previous_sources()?;
         output::check(&outputs[1..], &Vec::from_iter(&previous), self.common.json)?;
@@ -165,8 +165,7 @@ impl Components {
         }
         if let Some(path) = &self.report {
             job.progress.working("drawing");
-            let page = clusters.page()?;
-            output::write_bytes(path, |file| file.write_all(page.as_bytes()))?;
+            output::write_text(path, &clusters.page()?)?;
         }
         let Some(path) = &self.common.output else { return Ok(()) };
         let mut table =

@@ -1,4 +1,4 @@
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use clap::Args;
 use gs_io::Format;
 
@@ -27,12 +27,17 @@ pub(crate) struct Convert {
 impl Convert {
     pub(crate) fn run(self) -> Result<()> {
         let path = self.common.output.clone().unwrap_or_default();
-        let by_name = Format::from_path(&path)
-            .filter(|&format| format.is_written() || format == Format::Metis)
-            .or(output::is_stdout(&path).then_some(Format::Edges));
+        let by_name =
+            Format::from_path(&path).or(output::is_stdout(&path).then_some(Format::Edges));
         let Some(format) = self.to.or(by_name) else {
             return usage(format!("the name {path:?} does not tell a format; give one with --to"));
         };
+        if !format.is_written() {
+            let cause =
+                format!("{format} is read, and not written; give --to edges, csv or parquet");
+            // Version 0.1.0 gives this one the exit code of bad input.
+            return if format == Format::Metis { Err(anyhow!(cause)) } else { usage(cause) };
+        }
         let job = Job::start(&self.common, Reads::Repeatedly)?;
         let converted = gs_io::convert(&job.input, output::create(&path)?, format)?;
         Answer::default()

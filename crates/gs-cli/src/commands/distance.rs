@@ -6,7 +6,6 @@ use gs_io::{Input, Observer, Table};
 use gs_sketch::{MemoryStream, Stream};
 
 use crate::answer::Answer;
-use crate::exit::usage;
 use crate::flags::Common;
 use crate::job::{self, Job, Reads};
 use crate::output::{self, Output};
@@ -63,12 +62,7 @@ impl Distance {
     }
 
     pub(crate) fn run(self) -> Result<()> {
-        let files = &self.common.files;
-        if self.pairs.as_deref().is_some_and(output::is_stdout)
-            && (files.is_empty() || files.iter().any(|file| output::is_stdout(file)))
-        {
-            return usage("the stream and --pairs cannot both be standard input");
-        }
+        job::check_stdin(&self.common, self.pairs.as_slice())?;
         let job =
             Job::start(&self.common, Reads::repeatedly_unless(self.common.sketching.insert_only))?;
         let (found, report) =

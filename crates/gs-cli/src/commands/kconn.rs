@@ -44,20 +44,17 @@ impl Kconn {
                 report,
             )
         } else {
-            let mut saved = None;
-            let (answer, report) = job.answer(
+            let (answer, report) = job.answer_with_report(
                 |stream, options| gs_algos::edge_connectivity(stream, k, options),
                 |set, options| {
-                    let (answer, report) = gs_algos::edge_connectivity_of_sketch_with(
+                    gs_algos::edge_connectivity_of_sketch_with(
                         &mut set.into_incidence(),
                         k,
                         options,
-                    )?;
-                    saved = Some(report);
-                    Ok(answer)
+                    )
                 },
             )?;
-            job.check_copies(&saved.unwrap_or(report), "edges of the cut");
+            job.check_copies(&report, "edges of the cut");
             tables::edges(&job, answer.certificate())?;
             (
                 answer.connectivity(),

@@ -24,10 +24,14 @@ pub(crate) struct Path {
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     to: String,
     /// Use only the links that weigh at least this
-    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = finite)]
     threshold: Option<f64>,
     #[command(flatten)]
     common: Common,
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("expected a finite number")
 }
 
 impl Path {

@@ -113,3 +113,20 @@ fn watch_removes_vertices_and_goes_on_from_its_checkpoint() {
     assert_eq!(answers, "7 updates: 3 components\n");
     assert_has(&folder.json("components saved.gsk"), json!({ "components": 3, "updates": 7 }));
 }
+
+#[test]
+fn deletes_after_a_sketch_need_no_inserts_of_their_own() {
+    let folder = Folder::with(&[
+        ("old.csv", "src,dst\na,b\nb,c\n"),
+        ("new.csv", "src,dst,is_deleted\na,b,true\n"),
+    ]);
+    let doubts = |command: &str| folder.run(command).stderr.contains("have none so far");
+    folder.run("sketch old.csv -o old.gsk").ok();
+    assert!(doubts("sketch new.csv -o new.gsk"));
+    for command in
+        ["components old.gsk new.csv", "watch old.gsk new.csv", "components new.csv --latest"]
+    {
+        assert!(!doubts(command), "{command}");
+    }
+    assert_has(&folder.json("components old.gsk new.csv"), json!({ "components": 2 }));
+}

@@ -79,6 +79,6 @@ fn a_table_is_written_as_its_name_says_or_gets_a_warning() {
             "{extension}"
         );
     }
-    folder.run("bridges g.csv -o out.json").fails(0, "is written as plain CSV");
+    folder.run("bridges g.csv -o out.json").fails(0, "is written as CSV");
     assert!(folder.read("out.json") == expected);
 }

@@ -106,3 +106,49 @@ fn a_closed_pipe_skips_no_other_output() {
         );
     }
 }
+
+#[test]
+fn a_reader_that_has_gone_costs_no_other_output() {
+    let folder = Folder::with(&[]);
+    for command in ["components --report -", "components --forest -"] {
+        let mut child = folder.spawn(&format!("{command} -o labels.csv"));
+        drop(child.stdout.take());
+        std::io::Write::write_all(&mut child.stdin.take().unwrap(), GRAPH.as_bytes()).unwrap();
+        assert!(child.wait().unwrap().success());
+        assert_eq!(folder.read("labels.csv"), LABELS, "{command}");
+        fs::remove_file(folder.path("labels.csv")).unwrap();
+    }
+}
+
+#[test]
+fn a_name_that_promises_another_format_earns_a_warning() {
+    let folder = Folder::with(&[("g.txt", GRAPH)]);
+    let warns =
+        |name| folder.run(&format!("components g.txt -o {name}")).stderr.contains("written as CSV");
+    assert!(["o.pq", "o.JSON", "o.parquet.gz", "o.tsv.zst"].into_iter().all(warns));
+    assert!(!["o.parquet", "o.csv.gz", "o.txt", "o.gz"].into_iter().any(warns));
+    folder.run("convert g.txt -o g.graphml").fails(2, "is read, and not written");
+}
+
+#[test]
+fn standard_input_is_for_one_input() {
+    let folder = Folder::with(&[]);
+    for command in [
+        "distance --pairs /dev/stdin --stretch 1 -o -",
+        "components - --previous -",
+        "components --vertex-file -",
+    ] {
+        folder.pipe(command, GRAPH).fails(2, "only one input");
+    }
+}
+
+#[test]
+fn a_folder_of_sketches_counts_as_all_of_them() {
+    let folder = Folder::with(&[("g.txt", GRAPH)]);
+    folder
+        .shell("mkdir d; gsketch sketch g.txt -o s.gsk; cp s.gsk d/part-1; cp s.gsk d/part-2")
+        .ok();
+    for command in ["diff s.gsk d", "subtract d s.gsk -o x.gsk", "info d"] {
+        folder.run(command).fails(2, "this command takes");
+    }
+}

@@ -1,8 +1,8 @@
 //! The threads that ask for a checkpoint.
 
 use std::sync::Arc;
+use std::thread;
 use std::time::Duration;
-use std::{process, thread};
 
 use anyhow::Result;
 use parking_lot::Mutex;
@@ -38,12 +38,12 @@ pub(super) fn start(session: &Arc<Mutex<Session>>, interval: Option<Duration>) -
             signals.next();
             thread::spawn(move || {
                 let mut session = session.lock();
-                process::exit(exit::code(session.finish(true)).into())
+                std::process::exit(exit::code(session.finish(true)).into())
             });
             // If the lock never comes, as when no one reads the answers, a second signal ends it.
             signals.next();
             crate::output::abandon_all();
-            process::exit(1);
+            std::process::exit(1);
         });
     }
     Ok(())

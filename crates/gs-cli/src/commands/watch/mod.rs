@@ -55,8 +55,8 @@ pub(crate) struct Watch {
     /// Draw the reports of --every as an SVG chart
     #[arg(long, value_name = "FILE", requires = "every")]
     plot: Option<PathBuf>,
-    /// Save the sketch to FILE at intervals, on SIGINT and SIGTERM, and at the end; go on from it
-    /// if it is there
+    /// Save the sketch to FILE at intervals, on SIGINT, SIGTERM and SIGHUP, and at the end; go on
+    /// from it if it is there
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
     /// The time between checkpoints
@@ -154,9 +154,8 @@ impl Watch {
 
     pub(crate) fn run(self) -> Result<()> {
         let flags = &self.common;
-        if flags.output.as_deref().is_some_and(output::is_stdout)
-            || self.checkpoint.as_deref().is_some_and(output::is_stdout)
-        {
+        let files = [&flags.output, &self.checkpoint];
+        if files.into_iter().flatten().any(|path| output::is_stdout(path)) {
             return usage("watch writes its answers to standard output; name a file");
         }
         let outputs = [
@@ -166,6 +165,9 @@ impl Watch {
         ];
         let mut job = Job::start_with(flags, Reads::Live, &outputs)?;
         let (set, saved) = self.starting_point(&mut job)?;
+        if !set.is_empty() {
+            job.input.go_on_from_counts();
+        }
         let (interner, empty) =
             (set.incidence().interner().clone(), set.is_empty().then(|| set.clone()));
         let request = Request::new(interner.seed())

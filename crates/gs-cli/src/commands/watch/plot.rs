@@ -1,6 +1,5 @@
 //! The chart of components over time.
 
-use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
@@ -82,8 +81,6 @@ impl Timeline {
             )?;
             area.present()?;
         }
-        let mut file = output::create(path)?;
-        file.write_all(svg.as_bytes()).map_err(|error| file.error(&error))?;
-        Ok(file.commit()?)
+        output::write_text(path, &svg)
     }
 }
