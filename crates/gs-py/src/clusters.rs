@@ -59,7 +59,7 @@ impl Clusters {
         thresholds: Vec<f64>,
         previous: Option<&Source>,
     ) -> Result<Self> {
-        let options = settings.options()?;
+        let options = source.fit(settings.options()?);
         let (found, may_have_weights) = source.read(py, |stream| {
             Ok((gs_algos::clusters(stream, &thresholds, &options)?.0, stream.may_have_weights()))
         })?;
@@ -67,7 +67,7 @@ impl Clusters {
             log(
                 py,
                 "warning",
-                "thresholds finds no weights but 1; name their column with weight=",
+                "thresholds finds no weights but 1; name their column with weight=, and for a sketch when it is updated",
             )?;
         }
         Self::of(

@@ -23,29 +23,36 @@ create_exception!(
 );
 
 /// Any error of this crate, on its way to Python.
-pub(crate) struct Error(PyErr);
+pub(crate) enum Error {
+    Raised(PyErr),
+    /// A question of Spark's waits for its next pass.
+    Paused,
+}
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 pub(crate) fn invalid(message: impl ToString) -> Error {
-    Error(PyValueError::new_err(message.to_string()))
+    Error::Raised(PyValueError::new_err(message.to_string()))
 }
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
-        error.0
+        match error {
+            Error::Raised(error) => error,
+            Error::Paused => PyRuntimeError::new_err(gs_algos::Error::Paused.to_string()),
+        }
     }
 }
 
 impl From<PyErr> for Error {
     fn from(error: PyErr) -> Self {
-        Self(error)
+        Self::Raised(error)
     }
 }
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        Self(error.into())
+        Self::Raised(error.into())
     }
 }
 
@@ -53,7 +60,7 @@ impl From<&gs_io::Error> for Error {
     fn from(error: &gs_io::Error) -> Self {
         match error.kind() {
             gs_io::ErrorKind::Io(kind) => io::Error::new(kind, error.to_string()).into(),
-            _ => Self(
+            _ => Self::Raised(
                 Python::attach(|py| {
                     let options = py.import("gsketch._options")?;
                     let message = options.call_method1("in_keywords", (error.to_string(),))?;
@@ -95,16 +102,20 @@ impl From<gs_algos::Error> for Error {
     fn from(error: gs_algos::Error) -> Self {
         match error {
             gs_algos::Error::Sketch(error) => error.into(),
-            gs_algos::Error::Stalled => Self(StalledError::new_err(error.to_string())),
+            gs_algos::Error::Paused => Self::Paused,
+            gs_algos::Error::Stalled => Self::Raised(StalledError::new_err(error.to_string())),
             gs_algos::Error::TooManySteps { .. } | gs_algos::Error::HasCopies => {
                 invalid(format!("{error}; pass method=\"edges\""))
             }
             gs_algos::Error::NotSketched(ref purpose) if purpose.starts_with("sparsify") => {
                 invalid(format!("{error}; make it with {}", purpose.replace(':', "=")))
             }
+            gs_algos::Error::NotSketched(_) => {
+                invalid(format!("{error}; make it with latest=True, and update it with weight="))
+            }
             gs_algos::Error::NegativeEdge { .. } => {
                 let advice = "if the last row of each pair should decide, pass latest=True";
-                Self(NegativeEdgeError::new_err(format!("{error}; {advice}")))
+                Self::Raised(NegativeEdgeError::new_err(format!("{error}; {advice}")))
             }
             error => invalid(error),
         }

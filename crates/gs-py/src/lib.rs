@@ -36,6 +36,9 @@ mod native {
     #[pymodule_export]
     use crate::table::Table;
 
+    #[pymodule_export]
+    const RESULT: u32 = gs_shuffle::RESULT;
+
     /// Runs the command, and ends the process.
     #[pyo3::pyfunction]
     fn command(arguments: Vec<std::ffi::OsString>) {

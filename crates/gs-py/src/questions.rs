@@ -28,12 +28,16 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    pub(crate) fn threads_or(&self, default: usize) -> usize {
+        self.threads.unwrap_or(default).min(1024)
+    }
+
     pub(crate) fn options(&self) -> Result<Options> {
         let mut config = Config::default();
         config = self.seed.map_or(config, |seed| config.with_seed(seed));
         config = self.exact_below.map_or(config, |neighbours| config.with_exact_below(neighbours));
         config = self.columns.map_or(config, |columns| config.with_columns(columns));
-        let threads = self.threads.unwrap_or_else(all_cores).min(1024);
+        let threads = self.threads_or(all_cores());
         let options = Options::from(config.with_threads(threads))
             .with_threads(threads)
             .with_sample_edges(self.sample_edges)
@@ -206,7 +210,7 @@ pub(crate) fn ask<'py>(
     epsilon: f64,
     weighted: bool,
 ) -> Result<Bound<'py, PyDict>> {
-    let options = settings.options()?.with_weights(weighted);
+    let options = source.fit(settings.options()?).with_weights(weighted);
     let found = source.read(py, |stream| answer(question, stream, size, epsilon, &options))?;
     to_python(py, found, source.has_text_ids(), &options)
 }
@@ -246,7 +250,7 @@ pub(crate) fn path<'py>(
     weighted: bool,
     threshold: Option<f64>,
 ) -> Result<Bound<'py, PyDict>> {
-    let options = settings.options()?.with_weights(weighted);
+    let options = source.fit(settings.options()?).with_weights(weighted);
     let (from, to) = (source.vertex(&ends[0])?, source.vertex(&ends[1])?);
     let (path, report) = source.read(py, |stream| {
         Ok(match threshold {
@@ -276,7 +280,7 @@ pub(crate) fn distances<'py>(
     pairs: &Source,
     stretch: u32,
 ) -> Result<Bound<'py, PyDict>> {
-    let options = settings.options()?;
+    let options = source.fit(settings.options()?);
     let ask = |pairs: &gs_io::Input| {
         Python::attach(|py| {
             source.read(py, |stream| Ok(gs_algos::distances(stream, pairs, stretch, &options)?))

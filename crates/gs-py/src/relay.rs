@@ -5,7 +5,7 @@ use gs_shuffle::{Messages, Netted, VertexList};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use crate::errors::Result;
+use crate::errors::{Error, Result};
 use crate::frame::attached;
 use crate::questions::{Settings, answer, to_python};
 
@@ -69,8 +69,8 @@ pub(crate) fn relay<'py>(
             _ => relay,
         };
         let found = answer(&name, &relay, size, epsilon, &options);
-        let is_paused = relay.is_paused();
-        (Some(found).filter(|_| !is_paused), relay.into_passes().drain(made..).next())
+        let found = Some(found).filter(|found| !matches!(found, Err(Error::Paused)));
+        (found, relay.into_passes().drain(made..).next())
     });
     let found = found.map(|found| to_python(py, found?, has_text, &options)).transpose()?;
     Ok((found, next.map(|summary| PyBytes::new(py, &summary))))

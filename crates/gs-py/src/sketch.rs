@@ -94,9 +94,9 @@ impl Sketch {
         self.live()?.ok_or_else(|| invalid("this sketch keeps weights, so it is updated in bulk"))
     }
 
-    fn spanning_forest(&self, py: Python<'_>) -> Result<gs_algos::Forest> {
+    fn spanning_forest(&self, py: Python<'_>, threads: usize) -> Result<gs_algos::Forest> {
         Ok(py.detach(|| match &self.state {
-            State::Plain(set) => gs_algos::spanning_forest(set.incidence(), self.threads),
+            State::Plain(set) => gs_algos::spanning_forest(set.incidence(), threads),
             State::Live(live) => live.forest(),
         })?)
     }
@@ -164,7 +164,12 @@ impl Sketch {
         self.change(|set| {
             let is_replaced = set.latest().is_some() || set.is_empty();
             let mut next = if is_replaced { set.clone() } else { set.emptied() };
-            source.read(py, |input| Ok(input.add_to(&mut next, threads)?))?;
+            source.read(py, |input| {
+                if !is_replaced {
+                    input.go_on_from_counts();
+                }
+                Ok(input.add_to(&mut next, threads)?)
+            })?;
             match next.latest() {
                 _ if is_replaced => *set = next,
                 Some(_) => return Err(gs_sketch::Error::NoLatest.into()),
@@ -184,7 +189,7 @@ impl Sketch {
         let (u, v) = (ids::from_python(u)?, ids::from_python(v)?);
         match self.live()? {
             Some(live) => Ok(live.connected(u, v)?),
-            None => Ok(self.spanning_forest(py)?.connected(u, v)),
+            None => Ok(self.spanning_forest(py, self.threads)?.connected(u, v)),
         }
     }
 
@@ -198,15 +203,31 @@ impl Sketch {
     }
 
     /// They keep a copy of the edges for their summary, unless that would be one of cells.
-    #[pyo3(signature = (previous))]
-    fn clusters(&self, py: Python<'_>, previous: Option<&Source>) -> Result<Clusters> {
-        let found = match self.sketched_vertices() {
-            0 => py.detach(|| -> Result<_> {
-                Ok(gs_algos::clusters_of_sketch(self.set()?.into_owned(), &[], self.threads)?)
+    #[pyo3(signature = (thresholds, previous, settings))]
+    fn clusters(
+        &self,
+        py: Python<'_>,
+        thresholds: Vec<f64>,
+        previous: Option<&Source>,
+        settings: Settings,
+    ) -> Result<Clusters> {
+        let threads = settings.threads_or(self.threads);
+        let found = match self.sketched_vertices() == 0 || !thresholds.is_empty() {
+            true => py.detach(|| -> Result<_> {
+                Ok(gs_algos::clusters_of_sketch(self.set()?.into_owned(), &thresholds, threads)?)
             })?,
-            _ => self.spanning_forest(py)?.into(),
+            false => self.spanning_forest(py, threads)?.into(),
         };
-        Clusters::of(py, found, previous, self.style())
+        Clusters::of(py, found, previous, Style { threads, ..self.style() })
+    }
+
+    /// Its last rows as a stream, if it has them.
+    fn rows(&self, py: Python<'_>) -> Result<Option<Source>> {
+        if !self.is_latest() {
+            return Ok(None);
+        }
+        let rows = py.detach(|| self.set().map(|set| set.latest().cloned()))?;
+        Ok(rows.map(|rows| Source::of_rows(rows, *self.incidence().config())))
     }
 
     /// If both have their last rows, the other's replace these.
@@ -280,6 +301,13 @@ impl Sketch {
         matches!(&self.state, State::Plain(set) if set.request().weights())
     }
 
+    fn is_latest(&self) -> bool {
+        match &self.state {
+            State::Plain(set) => set.latest().is_some(),
+            State::Live(live) => live.is_latest(),
+        }
+    }
+
     fn updates(&self) -> i64 {
         self.incidence().updates()
     }
@@ -293,9 +321,5 @@ impl Sketch {
 
     fn sketched_vertices(&self) -> usize {
         self.incidence().sketched_vertices()
-    }
-
-    fn size_in_bytes(&self) -> usize {
-        self.incidence().size_in_bytes()
     }
 }

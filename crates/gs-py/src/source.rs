@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use gs_io::{Input, Observer, ReadOptions};
-use gs_sketch::VertexId;
+use gs_sketch::{Config, Latest, VertexId};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 
@@ -52,12 +52,11 @@ struct Notes(Mutex<Vec<Note>>, AtomicBool);
 
 impl Observer for Notes {
     fn note(&self, text: &str) {
-        let level = if text.contains(": read as ") { "info" } else { "warning" };
-        self.0.lock().push((level, text.into()));
+        self.0.lock().push(("warning", text.into()));
     }
 
-    fn warn(&self, text: &str) {
-        self.0.lock().push(("warning", text.into()));
+    fn describe(&self, text: &str) {
+        self.0.lock().push(("info", text.into()));
     }
 
     fn is_cancelled(&self) -> bool {
@@ -106,6 +105,8 @@ pub(crate) struct Source {
     edges: Data,
     vertices: Data,
     options: ReadOptions,
+    /// The last rows of a sketch, which come before the edges, and its shape.
+    saved: Option<(Latest, Config)>,
     /// Whether the type of a column is the user's choice, as that of a list is not.
     is_typed: bool,
     has_text_ids: AtomicBool,
@@ -126,6 +127,7 @@ impl Source {
             edges: edges.into(),
             vertices: vertex_file.into(),
             options,
+            saved: None,
             is_typed,
             has_text_ids: false.into(),
         })
@@ -133,6 +135,23 @@ impl Source {
 }
 
 impl Source {
+    /// The stream of the links that are left of `rows`.
+    pub(crate) fn of_rows(rows: Latest, config: Config) -> Self {
+        Self {
+            edges: Data::Files(Vec::new()),
+            vertices: Data::Files(Vec::new()),
+            options: ReadOptions::default(),
+            saved: Some((rows, config)),
+            is_typed: false,
+            has_text_ids: false.into(),
+        }
+    }
+
+    /// `options`, with the seed and shape of the sketch if the stream is one's.
+    pub(crate) fn fit(&self, options: gs_algos::Options) -> gs_algos::Options {
+        self.saved.as_ref().map_or(options, |saved| options.with_config(saved.1))
+    }
+
     /// Whether the ids that have been read had a type of text.
     pub(crate) fn has_text_ids(&self) -> bool {
         self.has_text_ids.load(Relaxed)
@@ -204,6 +223,7 @@ impl Source {
         let vertices = self.vertices.sources()?.into_iter().map(gs_io::Source::of_vertices);
         let input =
             Input::new(vertices.chain(self.edges.sources()?), options).with_observer(notes.clone());
+        self.saved.as_ref().map(|saved| input.go_on_from(saved.0.clone())).transpose()?;
         let result = interruptibly(py, &notes.1, || work(&input));
         self.has_text_ids.store(input.has_text_ids() && self.is_typed, Relaxed);
         for flag in input.unused_flags().into_iter().filter(|_| result.is_ok()) {

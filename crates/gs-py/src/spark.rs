@@ -82,7 +82,10 @@ fn sent(py: Python<'_>, out: Outbox) -> Result<Sent<'_>> {
 }
 
 #[pyclass]
-pub(crate) struct Intake(gs_shuffle::Intake);
+pub(crate) struct Intake {
+    rows: gs_shuffle::Intake,
+    has_times: bool,
+}
 
 /// The updates, unless they cannot be counted; the unpaired ones; whether the ids have a type of text;
 /// and what was noted.
@@ -92,28 +95,35 @@ type Read = (Option<u64>, i64, bool, Vec<Note>);
 impl Intake {
     #[new]
     fn new(plan: PyPlan, place: [u64; 2]) -> Result<Self> {
-        Ok(Self(gs_shuffle::Intake::new(plan.read()?, place)))
+        Ok(Self { rows: gs_shuffle::Intake::new(plan.read()?, place), has_times: false })
     }
 
     fn read(&mut self, py: Python<'_>, source: &Source) -> Result<Read> {
         let ((updates, unpaired), notes) =
-            source.read_noting(py, |input| match self.0.read(input) {
+            source.read_noting(py, |input| match self.rows.read(input) {
                 Err(error) if error.asks_restart() => Ok((None, 0)),
-                updates => Ok((Some(updates?), input.unpaired_updates())),
+                updates => {
+                    self.has_times |= input.has_times();
+                    Ok((Some(updates?), input.unpaired_updates()))
+                }
             })?;
         Ok((updates, unpaired, source.has_text_ids(), notes))
     }
 
+    fn has_times(&self) -> bool {
+        self.has_times
+    }
+
     fn is_full(&self) -> bool {
-        self.0.is_full()
+        self.rows.is_full()
     }
 
     fn send<'py>(&mut self, py: Python<'py>) -> Result<Sent<'py>> {
-        sent(py, self.0.send())
+        sent(py, self.rows.send())
     }
 
     fn send_stored<'py>(&self, py: Python<'py>, part: &[u8]) -> Result<Sent<'py>> {
-        sent(py, self.0.send_stored(part)?)
+        sent(py, self.rows.send_stored(part)?)
     }
 }
 

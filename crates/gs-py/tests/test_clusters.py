@@ -119,3 +119,36 @@ def test_a_browser_shows_the_report_with_its_ids_as_text(tmp_path):
         1,
         5,
     )
+
+
+@pytest.mark.parametrize("exact_below", [None, 0])
+def test_saved_last_rows_answer_every_question(tmp_path, exact_below):
+    state = gsketch.GraphSketch(latest=True, seed=5, exact_below=exact_below)
+    state.update({"source": list("abca"), "target": list("bcda"), "weight": [1, 0.9, 0.4, 1]})
+    state.update({"source": ["b"], "target": ["a"], "weight": [0.6]})
+    assert state.connected("a", "d")
+    state.save(tmp_path / "state.gsk")
+    for data in (state, tmp_path / "state.gsk"):
+        found = gsketch.components(data, thresholds=[0.8, 0.5, 0.1], previous={"c": "kept"})
+        assert [at.components for at in found.thresholds] == [3, 2, 1]
+        assert found["b"] == "kept"
+        assert gsketch.path(data, "a", "c", threshold=0.5).weakest == ("a", "b", 0.6)
+        assert gsketch.mst(data).total_weight == pytest.approx(1.9)
+        assert gsketch.distance(data, "a", "d", 1) == 3
+    with pytest.raises(TypeError, match="for making a sketch"):
+        gsketch.components(state, where="weight > 0.5")
+    with pytest.raises(ValueError, match=r"GraphSketch\.load"):
+        gsketch.components([tmp_path / "state.gsk", tmp_path / "state.gsk"])
+
+
+def test_saved_counts_answer_components(tmp_path, caplog):
+    counts = gsketch.GraphSketch()
+    counts.update(["a", "b"], ["b", "c"])
+    counts.update({"source": ["a"], "target": ["b"], "is_deleted": [True]})
+    assert not caplog.records
+    counts.save(tmp_path / "counts.gsk")
+    assert gsketch.components(tmp_path / "counts.gsk").count == 2
+    with pytest.raises(ValueError, match="latest=True"):
+        gsketch.components(counts, thresholds=[0.5])
+    with pytest.raises(ValueError, match="latest=True"):
+        gsketch.triangles(tmp_path / "counts.gsk")

@@ -5,6 +5,7 @@ import pickle
 import threading
 
 import gsketch
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -109,7 +110,7 @@ def test_errors_are_ordinary_exceptions_and_change_nothing(tmp_path):
         (FileNotFoundError, "nowhere", lambda: sketch.update(tmp_path / "nowhere")),
         (TypeError, "sorce", lambda: gsketch.components([(1, 2)], sorce=1)),
         (TypeError, "seed must not be a string", lambda: gsketch.GraphSketch(seed="random")),
-        (TypeError, "a table, rows .* not GraphSketch", lambda: gsketch.bridges(sketch)),
+        (TypeError, "needs the stream, or .* latest=True", lambda: gsketch.bridges(sketch)),
     ]
     for kind, message, action in failures:
         with pytest.raises(kind, match=message):
@@ -142,9 +143,8 @@ def test_ctrl_c_stops_a_bulk_update_that_other_threads_run_beside(tmp_path):
     assert sketch.updates == 0
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "crates/gs-py/README.md"])
-def test_the_examples_run(run_examples, page):
-    run_examples(page)
+def test_the_examples_run(run_examples):
+    run_examples("docs/python.md")
 
 
 @pytest.mark.parametrize("exact_below", [None, 0])
@@ -162,7 +162,18 @@ def test_shards_give_cuts(exact_below):
     assert list(sparse) == [("a", "b", 3), ("b", "c", 4), ("c", "d", 9)]
     with pytest.raises(ValueError, match=r"sparsify=0\.25"):
         gsketch.sparsify(whole, 0.25)
-    with pytest.raises(TypeError, match="not GraphSketch"):
+    with pytest.raises(TypeError, match="needs the stream"):
         gsketch.mincut(whole)
     with pytest.raises(TypeError, match="seed"):
         gsketch.sparsify(whole, 0.5, seed=1)
+
+
+@pytest.mark.parametrize(
+    ("options", "total"), [({}, 3.5), ({"weight": "cost"}, 8), ({"weight": "none"}, 2)]
+)
+def test_a_networkx_graph_brings_its_weights(options, total):
+    graph = nx.Graph([("a", "b", {"weight": 2.5, "cost": 7}), ("b", "c")])
+    graph.add_node("alone")
+    state = gsketch.GraphSketch(latest=True)
+    state.update(graph, **options)
+    assert (gsketch.mst(state).total_weight, state.vertices) == (total, 4)

@@ -117,6 +117,15 @@ def test_what_the_order_of_rows_cannot_settle_is_refused(classic):
         sketch.components()
 
 
+def test_a_table_has_times_even_if_its_first_rows_are_no_links(classic):
+    schema = "source long, target long, time long"
+    linked, unmatched = (
+        classic.createDataFrame([row], schema) for row in ((1, 2, 5), (3, None, 6))
+    )
+    found = SparkSketch(classic).add(linked, latest=True).add(unmatched).components()
+    assert sorted(map(tuple, found.collect())) == [(1, 1), (2, 1), (3, 3)]
+
+
 def test_a_source_that_has_changed_gets_new_labels(classic, tmp_path):
     path = tmp_path / "links"
     path.mkdir()

@@ -41,6 +41,10 @@ def is_graph(data: object) -> bool:
     return hasattr(data, "adj") and hasattr(data, "nodes") and hasattr(data, "is_directed")
 
 
+def is_saved_sketch(data: object) -> bool:
+    return isinstance(data, str | os.PathLike) and os.fsdecode(data).endswith(".gsk")
+
+
 def _paths(data: object) -> list[str | os.PathLike[str]]:
     """The paths that `data` is, or none."""
     paths = [data] if isinstance(data, str | os.PathLike) else data
@@ -56,6 +60,11 @@ def open_input(data: Any, options: Mapping[str, Any], weighted: bool) -> Input:
             if options.get(name) is not None:
                 raise TypeError(f"{name} is for tables and files, and not for a NetworkX graph")
         return _from_graph(data, options.get("weight", "weight") if weighted else None)
+    for path in filter(is_saved_sketch, _paths(data)):
+        raise ValueError(
+            f"{path}: this is a sketch; read it with GraphSketch.load, and add to that with "
+            "update or +"
+        )
     frame = None
     if hasattr(data, "tocoo"):
         two_sided = bool(options.get("two_sided")) or len(set(data.shape)) > 1
@@ -97,6 +106,15 @@ def _label_order(node: object) -> tuple[int, Any]:
     if isinstance(node, int | np.integer):
         return 0, node
     return (1, node.encode()) if isinstance(node, str) else (2, 0)
+
+
+def rows_of_graph(graph: Any, weight: str | None) -> list[tuple[Any, ...]]:
+    """Its edges, with weights if any has one, and a loop at each node that has no edge."""
+    edges = list(graph.edges(data=weight or "weight"))
+    edges.extend((node, node, None) for node, degree in graph.degree if not degree)
+    if weight == "none" or all(edge[2] is None for edge in edges):
+        return [edge[:2] for edge in edges]
+    return [(u, v, 1 if value is None else value) for u, v, value in edges]
 
 
 def _from_graph(graph: Any, weight: str | None) -> Input:

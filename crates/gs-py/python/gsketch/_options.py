@@ -14,6 +14,7 @@ _SWITCHES = {
     "skip-bad-lines": "skip_bad_lines=True",
     "insert-only": "insert_only=True",
     "latest": "latest=True",
+    "counted": "latest=False",
 }
 # The words that follow a flag in a message without being its value.
 _PROSE = "and|or|if|is|asks|among|names|name|has|leaves|does|with"
@@ -71,11 +72,14 @@ class Options(Sketching, Reading, total=False):
     """The keyword arguments of every question."""
 
 
+def refuse_unknown(options: Mapping[str, object], known: frozenset[str]) -> None:
+    for name in sorted(options.keys() - known):
+        raise TypeError(f"unexpected keyword argument {name!r}")
+
+
 def settings(options: Mapping[str, object]) -> dict[str, object]:
     """Every sketching option, with None for those not given."""
-    unknown = sorted(options.keys() - Options.__optional_keys__)
-    if unknown:
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    refuse_unknown(options, Options.__optional_keys__)
     for name in Sketching.__optional_keys__:
         value = options.get(name)
         if isinstance(value, str):

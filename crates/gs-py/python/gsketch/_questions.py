@@ -1,4 +1,4 @@
-"""Each question as a function of a path, a list of paths, a data frame or a NetworkX graph."""
+"""Each question as a function of paths, a data frame, a NetworkX graph or a sketch."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from . import _native
 from ._clusters import Components, open_labels
-from ._inputs import open_input, restore
+from ._inputs import Input, is_saved_sketch, open_input, restore
 from ._options import Options, settings
 from ._results import (
     Bipartition,
@@ -54,6 +54,14 @@ def _numbered_pairs(
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
+def _open(data: Any, options: Mapping[str, Any], weighted: bool) -> Input | GraphSketch:
+    """The stream of `data`, unless it is a sketch that has only counts."""
+    data = GraphSketch.load(data) if is_saved_sketch(data) else data
+    if isinstance(data, GraphSketch):
+        return data._rows(options) or data
+    return open_input(data, options, weighted)
+
+
 @dataclass(frozen=True)
 class Remote:
     """A graph on other machines. `ask` takes a question, its size and epsilon, and if it weighs."""
@@ -80,12 +88,16 @@ class _Answer:
         if size < 0:
             raise ValueError(f"expected a positive number, not {size}")
         self.nodes = None
-        if isinstance(data, GraphSketch) and question in _OF_SKETCHES:
-            self.parts = data._ask(question, options, epsilon or 0, weighted)
-        elif isinstance(data, Remote):
-            self.parts = data.ask(question, size, epsilon or 0, weighted)
+        chosen = settings(options)
+        opened = data if isinstance(data, Remote) else _open(data, options, weighted)
+        if isinstance(opened, Remote):
+            self.parts = opened.ask(question, size, epsilon or 0, weighted)
+        elif isinstance(opened, GraphSketch):
+            if question not in _OF_SKETCHES:
+                kind = TypeError if opened is data else ValueError
+                raise kind("this question needs the stream, or a sketch made with latest=True")
+            self.parts = opened._ask(question, options, epsilon or 0, weighted)
         else:
-            chosen, opened = settings(options), open_input(data, options, weighted)
             source, self.nodes = opened.source, opened.nodes
             if ends:
                 ends = _numbered(ends, self.nodes)
@@ -160,9 +172,12 @@ def components(
     chosen, bounds = settings(options), [] if thresholds is None else list(thresholds)
     if thresholds is not None and not bounds:
         raise ValueError("thresholds is empty")
-    opened = open_input(data, options, weighted=bool(bounds))
-    labels = open_labels(previous, options, opened.nodes)
-    found = Components(_native.Clusters(opened.source, chosen, bounds, labels), opened.nodes)
+    opened = _open(data, options, weighted=bool(bounds))
+    if isinstance(opened, GraphSketch):
+        found = opened._clusters(bounds, previous, options)
+    else:
+        labels = open_labels(previous, options, opened.nodes)
+        found = Components(_native.Clusters(opened.source, chosen, bounds, labels), opened.nodes)
     if changes is not None:
         found.changes().save(changes)
     if summary is not None:

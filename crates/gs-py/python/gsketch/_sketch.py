@@ -11,8 +11,8 @@ import numpy as np
 
 from . import _native
 from ._clusters import Components, open_labels
-from ._inputs import is_graph, open_input
-from ._options import Reading, settings
+from ._inputs import Input, is_graph, open_input, rows_of_graph
+from ._options import Reading, refuse_unknown, settings
 from ._results import Diff, Event
 
 
@@ -23,8 +23,9 @@ class GraphSketch:
     deletes. Sketches with the same seed and columns add and subtract. Threads may share one, and
     take turns.
 
-    With `latest`, the last row of a pair decides instead, and the sketch keeps every pair. With
-    `sparsify`, it is an input for `gsketch.sparsify` and `gsketch.mincut` at that epsilon or more.
+    With `latest`, the last row of a pair decides instead. The sketch then keeps every pair, and is
+    an input for every question. With `sparsify`, it is one for `gsketch.sparsify` and
+    `gsketch.mincut` at that epsilon or more.
     """
 
     def __init__(
@@ -120,13 +121,15 @@ class GraphSketch:
             raise TypeError(
                 "op comes after columns of sources and targets; a table takes op=COLUMN"
             )
-        elif is_graph(data):
-            data = [*data.edges(), *((node, node) for node, degree in data.degree if not degree)]
-        unknown = sorted(options.keys() - Reading.__optional_keys__)
-        if unknown:
-            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+        refuse_unknown(options, Reading.__optional_keys__)
         with self._lock:
-            source = open_input(data, options, self._native.keeps_weights()).source
+            keeps_weights = self._native.keeps_weights()
+            if is_graph(data):
+                weight = options.pop("weight", None)
+                data = rows_of_graph(
+                    data, weight if keeps_weights or self._native.is_latest() else "none"
+                )
+            source = open_input(data, options, keeps_weights).source
             self._native.ingest(source)
 
     def components(self, *, previous: object = None) -> Components:
@@ -134,8 +137,22 @@ class GraphSketch:
 
         They keep the labels of `previous`, as those of `gsketch.components` do.
         """
+        return self._clusters([], previous, {})
+
+    def _clusters(
+        self, thresholds: list[float], previous: object, options: Mapping[str, Any]
+    ) -> Components:
+        labels = open_labels(previous, {})
         with self._lock:
-            return Components(self._native.clusters(open_labels(previous, {})))
+            return Components(self._native.clusters(thresholds, labels, settings(options)))
+
+    def _rows(self, options: Mapping[str, Any]) -> Input | None:
+        """Its last rows, if it has them, for a question with these `options`."""
+        for name in sorted(options.keys() - {"threads", "sample_edges", "multigraph"}):
+            raise TypeError(f"{name} is for making a sketch, and not for asking one")
+        with self._lock:
+            rows = self._native.rows()
+        return rows and Input(rows)
 
     def connected(self, u: SupportsIndex | str, v: SupportsIndex | str) -> bool:
         """Whether a path of live edges joins u and v. The forest is kept between calls."""
@@ -150,8 +167,6 @@ class GraphSketch:
     def _ask(
         self, question: str, options: Mapping[str, Any], epsilon: float, weighted: bool
     ) -> dict[str, Any]:
-        for name in sorted(options.keys() - {"threads", "sample_edges", "multigraph"}):
-            raise TypeError(f"{name} is for making a sketch, and not for asking one")
         with self._lock:
             return _native.ask_sketch(question, self._native, settings(options), epsilon, weighted)
 

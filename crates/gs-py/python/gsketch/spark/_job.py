@@ -28,7 +28,7 @@ Message = tuple[int, int, bytes]
 Findings = dict[str, list[Any]]
 
 SCHEMA = "to int, due int, bytes binary"
-RESULT = 1 << 30
+RESULT = _native.RESULT
 FINDING = RESULT + 1
 _ARROW = pa.schema({"to": pa.int32(), "due": pa.int32(), "bytes": pa.binary()})
 BATCH_BYTES = 4 << 20

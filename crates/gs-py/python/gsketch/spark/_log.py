@@ -14,7 +14,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from .. import _native
-from .._options import Reading, in_keywords
+from .._options import Reading, in_keywords, refuse_unknown
 from ._folder import Folder
 from ._job import Findings, Plan, cached, findings_of, run_steps
 from ._table import Table, topic
@@ -43,8 +43,7 @@ class Log:
         self._needs_latest = False
 
     def add(self, df: DataFrame, options: Mapping[str, Any]) -> None:
-        for name in sorted(options.keys() - (Reading.__optional_keys__ - _NOT_FOR_FRAMES)):
-            raise TypeError(f"unexpected keyword argument {name!r}")
+        refuse_unknown(options, Reading.__optional_keys__ - _NOT_FOR_FRAMES)
         listed = options.get("vertex_file")
         if listed is not None and not hasattr(listed, "mapInArrow"):
             raise TypeError("vertex_file must be a DataFrame")

@@ -160,7 +160,7 @@ class Table:
 
         It is the table of this `number` in the log, from 1.
         """
-        layout, used = self._layout, {0}
+        layout, used, intake = self._layout, {0}, _native.Intake(plan, (number, 0))
 
         def column(at: int) -> object:
             used.add(at)
@@ -168,7 +168,7 @@ class Table:
 
         try:
             first = layout.source([(layout.head.num_rows, column)])
-            updates, _, has_text, notes = _native.Intake(plan, (number, 0)).read(first)
+            updates, _, has_text, notes = intake.read(first)
         except ValueError as error:
             cause = _placed(str(error), "the DataFrame")
             if not self._may_ignore_op:
@@ -178,7 +178,7 @@ class Table:
             messages, notes = self.messages(plan, number)
             return messages, [("warning", f"every row is read as an insert: {cause}"), *notes]
         if plan.is_latest and layout.head.num_rows and not self._lists_vertices:
-            self.is_timed = any(", time in " in text for level, text in notes if level == "info")
+            self.is_timed = intake.has_times()
         self.has_text |= has_text
         layout = replace(layout, used=sorted(used))
         rows = self._columns.select(*(f"c{at}" for at in layout.used))
