@@ -37,4 +37,4 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.89 --profile minimal
-      - run: cargo +1.89 check --locked --package gs-cli
+      - run: cargo +1.89 check --locked --workspace --all-targets

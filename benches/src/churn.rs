@@ -1,8 +1,7 @@
 //! Networks whose links fail and return. The file has `+ u v` for every link, in random order, and
 //! then changes, each followed by `? u v` for a random pair. Ids say nothing of the shape.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -139,8 +138,7 @@ impl Churn {
         (1..records.len()).for_each(|at| records.swap(at, below(at + 1)));
         (1..all.len()).for_each(|at| all.swap(at, below(at + 1)));
 
-        let partial = file.with_extension("partial");
-        let mut out = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
+        let mut out = crate::partial::create(&file)?;
         let mut write = |mark: char, (u, v): Pair| {
             writeln!(out, "{mark} {} {}", ids.of(records[u as usize]), ids.of(records[v as usize]))
         };
@@ -163,10 +161,9 @@ impl Churn {
             asked.push((below(records.len()) as u32, below(records.len()) as u32));
             write('?', asked[now])?;
         }
-        out.flush()?;
         ended.extend(up);
         let connected = count_connected(records.len(), ended, &asked, 0);
-        std::fs::rename(partial, file)?;
+        crate::partial::commit(out, &file)?;
         Ok(json!({ "links": all.len(), "connected": connected }))
     }
 }

@@ -4,8 +4,7 @@
 //! deleted, and a tenth of the rest, so a dense stream ends with 32 components.
 
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{BufWriter, Seek, Write};
+use std::io::{Seek, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -74,8 +73,7 @@ impl Generate {
         let group = |vertex: u32| (mixer.mix(vertex.into()) % 310).min(31);
 
         let extension = file.extension().and_then(|extension| extension.to_str());
-        let partial = file.with_extension("partial");
-        let mut out = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
+        let mut out = crate::partial::create(&file)?;
         out.write_all(match extension {
             Some("txt") => b"",
             Some("csv") => b"source,target,op\n",
@@ -104,7 +102,9 @@ impl Generate {
             if group(u) != group(v) || hash.is_multiple_of(10) {
                 doomed.push_back((position + inserts / 4, (v, u)));
             }
-            if let Some((_, edge)) = doomed.pop_front_if(|(due, _)| *due <= position) {
+            if doomed.front().is_some_and(|&(due, _)| due <= position)
+                && let Some((_, edge)) = doomed.pop_front()
+            {
                 write(true, edge)?;
             }
         }
@@ -113,8 +113,7 @@ impl Generate {
             out.rewind()?;
             out.write_all(&[&vertices.to_le_bytes()[..], &updates.to_le_bytes()].concat())?;
         }
-        out.flush()?;
-        std::fs::rename(partial, file)?;
+        crate::partial::commit(out, &file)?;
         Ok(json!({ "updates": updates }))
     }
 }

@@ -5,8 +5,7 @@
 //! are taken back at a later row. Every kind of id gives the same graph.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -133,15 +132,13 @@ impl Links {
         }
         rows.sort_unstable();
 
-        let partial = file.with_extension("partial");
-        let mut out = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
+        let mut out = crate::partial::create(&file)?;
         writeln!(out, "source,target,op{}", if scores { ",weight" } else { "" })?;
         for &(time, u, v) in &rows {
             write!(out, "{},{},{}", ids.of(u), ids.of(v), if time % 2 == 0 { 1 } else { -1 })?;
             if scores { writeln!(out, ",{}", score(u, v)) } else { writeln!(out) }?;
         }
-        out.flush()?;
-        std::fs::rename(partial, file)?;
+        crate::partial::commit(out, &file)?;
         let unmentioned = is_mentioned.iter().filter(|&&is_mentioned| !is_mentioned).count();
         let components = joined.sets - unmentioned;
         let vertices = records as usize - unmentioned;

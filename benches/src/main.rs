@@ -8,6 +8,7 @@ mod library;
 mod links;
 mod live;
 mod ordinary;
+mod partial;
 mod shapes;
 mod stalls;
 

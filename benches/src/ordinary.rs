@@ -1,8 +1,7 @@
 //! Ordinary sparse graphs: simple and connected, with their edges in random order, and whole
 //! weights from 1 to 1,000.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -81,8 +80,7 @@ impl Ordinary {
         };
         (1..edges.len()).for_each(|at| edges.swap(at, below(at + 1)));
 
-        let partial = file.with_extension("partial");
-        let mut out = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
+        let mut out = crate::partial::create(&file)?;
         let (ids, gap, header) = match file.extension().is_some_and(|extension| extension == "csv")
         {
             true => (Ids::Uuid, ',', "source,target,weight\n"),
@@ -92,8 +90,7 @@ impl Ordinary {
         for &(u, v) in &edges {
             writeln!(out, "{}{gap}{}{gap}{}", ids.of(u), ids.of(v), 1 + below(1000))?;
         }
-        out.flush()?;
-        std::fs::rename(partial, file)?;
+        crate::partial::commit(out, &file)?;
         Ok(json!({ "updates": edges.len(), "vertices": vertices }))
     }
 }

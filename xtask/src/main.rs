@@ -22,7 +22,7 @@ enum Task {
     Test,
     /// Run the linters, the tests, the API check, the real graphs, the Python checks and each benchmark at a small size
     Ci,
-    /// Run the linters and check the layers
+    /// Run the linters, and check the layers and the circles of imports
     Lint,
     /// Check the libraries against their released public API
     Semver,

@@ -12,7 +12,8 @@ use serde_json::{Map, Value, json};
 use wait4::Wait4;
 
 use super::small;
-use super::suites::{Case, STREAMS, TEXTS};
+use super::streams::{STREAMS, TEXTS};
+use super::suites::Case;
 use crate::python;
 use crate::shell::{json, root, shown, target};
 

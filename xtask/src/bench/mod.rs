@@ -3,6 +3,7 @@
 mod chart;
 mod measure;
 mod small;
+mod streams;
 mod suites;
 
 use std::collections::BTreeMap;

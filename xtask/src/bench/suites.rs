@@ -1,54 +1,6 @@
 //! What is measured.
 
-/// Each stream, and the arguments of `gs-bench generate` that make it.
-pub(super) const STREAMS: &[(&str, &str)] = &[
-    ("dense-13", "8192 16000000"),
-    ("dense-15", "32768 200000000"),
-    ("dense-17", "131072 250000000"),
-    ("sparse-18", "262144 4000000"),
-    ("sparse-20", "1048576 16000000"),
-    ("skewed-18", "--skewed 262144 40000000"),
-    ("dense-15-tenth", "32768 20000000"),
-    ("sparse-15", "32768 500000"),
-    ("sparse-17", "104858 1600000"),
-    ("sparse-23", "10485760 160000000"),
-    ("dense-17-double", "131072 500000000"),
-];
-
-/// Likewise for the streams of text, with the command of `gs-bench`, which prints their answers.
-pub(super) const TEXTS: &[(&str, &str)] = &[
-    ("links-uuid", "links uuid 5000000 10000000"),
-    ("links-email", "links email 5000000 10000000"),
-    ("links-wide", "links wide 5000000 10000000"),
-    ("links-small", "links small 5000000 10000000"),
-    ("links-fifth", "links uuid 1000000 2000000"),
-    ("links-more", "links uuid 5000000 100000 --after 10000000"),
-    ("links-tenfold", "links wide 50000000 100000000"),
-    ("scored-uuid", "links uuid 5000000 10000000 --scores"),
-    ("scored-small", "links small 5000000 10000000 --scores"),
-    ("grid-200k", "ordinary grid 200000"),
-    ("social-200k", "ordinary social 200000"),
-    ("ring-200k", "ordinary ring 200000"),
-    ("grid-2m", "ordinary grid 2000000"),
-    ("social-2m", "ordinary social 2000000"),
-    ("ring-2m", "ordinary ring 2000000"),
-    ("grid-20m", "ordinary grid 20000000"),
-    ("social-20m", "ordinary social 20000000"),
-    ("ring-20m", "ordinary ring 20000000"),
-    ("churn-social", "churn social small 1000000 1000000"),
-    ("churn-road", "churn road small 1000000 1000000"),
-    ("churn-ring", "churn ring small 1000000 1000000"),
-    ("churn-tree", "churn tree small 1000000 1000000"),
-    ("churn-meshes", "churn meshes small 1000000 1000000"),
-    ("churn-ladder", "churn ladder small 1000000 1000000"),
-    ("churn-cliques", "churn cliques small 1000000 1000000"),
-    ("churn-social-tenth", "churn social small 100000 1000000"),
-    ("churn-ring-tenth", "churn ring small 100000 1000000"),
-    ("churn-meshes-tenth", "churn meshes small 100000 1000000"),
-    ("churn-social-uuid", "churn social uuid 1000000 1000000"),
-    ("churn-ring-uuid", "churn ring uuid 1000000 1000000"),
-    ("churn-meshes-uuid", "churn meshes uuid 1000000 1000000"),
-];
+use super::streams::TEXTS;
 
 /// A name, and what makes its cases.
 pub(super) type Suite = (&'static str, fn() -> Vec<Case>);
