@@ -122,7 +122,7 @@ def test_a_table_has_times_even_if_its_first_rows_are_no_links(classic):
     linked, unmatched = (
         classic.createDataFrame([row], schema) for row in ((1, 2, 5), (3, None, 6))
     )
-    found = SparkSketch(classic).add(linked, latest=True).add(unmatched).components()
+    found = SparkSketch(classic).add(linked, latest=True).add(unmatched, missing="").components()
     assert sorted(map(tuple, found.collect())) == [(1, 1), (2, 1), (3, 3)]
 
 

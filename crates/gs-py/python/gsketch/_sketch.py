@@ -152,7 +152,7 @@ class GraphSketch:
             raise TypeError(f"{name} is for making a sketch, and not for asking one")
         with self._lock:
             rows = self._native.rows()
-        return rows and Input(rows)
+        return None if rows is None else Input(rows)
 
     def connected(self, u: SupportsIndex | str, v: SupportsIndex | str) -> bool:
         """Whether a path of live edges joins u and v. The forest is kept between calls."""
