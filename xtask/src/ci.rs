@@ -40,7 +40,7 @@ pub(crate) fn lint() -> Result<()> {
 pub(crate) fn all() -> Result<()> {
     lint()?;
     test()?;
-    for example in ["hash", "sampler", "summary", "question"] {
+    for example in ["hash", "sampler", "summary", "stream", "question"] {
         run(&mut plugins("run", &format!(" --quiet --bin {example}"))?)?;
     }
     released::check()?;

@@ -8,9 +8,6 @@ use anyhow::{Result, bail};
 
 use crate::shell::root;
 
-/// The crates that are held to it.
-const CRATES: [&str; 3] = ["gs-algos", "gs-cli", "gs-io"];
-
 type Module = Vec<String>;
 
 fn read_modules(
@@ -63,15 +60,28 @@ fn paths(module: &[String], source: &str) -> Vec<Module> {
     paths
 }
 
-/// The files that are in a circle, or lead to one. An item that the crate's root re-exports has no
-/// file here, so it must be imported by its own path.
+/// The file that defines what `path` names, through any `pub use`, unless another crate does.
+fn file_of(modules: &BTreeMap<Module, String>, path: Module) -> Option<&Module> {
+    let (module, source) =
+        (0..=path.len()).rev().find_map(|len| modules.get_key_value(&path[..len]))?;
+    let exports = source.split("\npub use ").skip(1).filter_map(|rest| rest.split(';').next());
+    let mut exported = exports.flat_map(|export| {
+        let base = if export.starts_with("self::") || export.starts_with("crate::") {
+            ""
+        } else {
+            "self::"
+        };
+        paths(module, &format!("{base}{export}"))
+    });
+    match exported.find(|export| export.last() == path.get(module.len())) {
+        Some(export) => file_of(modules, export).filter(|file| *file != module),
+        None => Some(module),
+    }
+}
+
+/// The files that are in a circle, or lead to one.
 fn entangled(modules: &BTreeMap<Module, String>) -> Vec<String> {
-    let file_of = |path: Module| {
-        (0..=path.len())
-            .rev()
-            .find_map(|len| modules.get_key_value(&path[..len]))
-            .map(|found| found.0)
-    };
+    let file_of = |path| file_of(modules, path);
     let imports = |(module, source): (&'_ Module, &'_ String)| -> Vec<_> {
         let mut used: Vec<_> = paths(module, source).into_iter().filter_map(file_of).collect();
         used.extend(modules.keys().filter(|other| module.is_empty() && !other.is_empty()));
@@ -88,11 +98,11 @@ fn entangled(modules: &BTreeMap<Module, String>) -> Vec<String> {
 }
 
 pub(crate) fn check() -> Result<()> {
-    for name in CRATES {
-        let mut modules = BTreeMap::new();
-        read_modules(&root().join("crates").join(name).join("src"), &[], &mut modules)?;
+    for entry in fs::read_dir(root().join("crates"))? {
+        let (folder, mut modules) = (entry?.path(), BTreeMap::new());
+        read_modules(&folder.join("src"), &[], &mut modules)?;
         if let files @ [_, ..] = &entangled(&modules)[..] {
-            bail!("{name} has a circle of imports among {}", files.join(", "));
+            bail!("{} has a circle of imports among {}", folder.display(), files.join(", "));
         }
     }
     Ok(())
@@ -102,7 +112,7 @@ pub(crate) fn check() -> Result<()> {
 fn a_circle_is_found_and_a_chain_is_none() {
     let of = |last: &str| {
         let files = [
-            ("", ""),
+            ("", "\npub use a::{b::B, d::D};\npub use other::O;"),
             ("a::b", "use super::{c, d::X};"),
             ("a::c", "use crate::e::Y;"),
             ("a::d", ""),
@@ -115,5 +125,6 @@ fn a_circle_is_found_and_a_chain_is_none() {
     assert_eq!(of("/// [`crate::a::b`]"), [""; 0]);
     assert_eq!(of("fn f() { crate::a::b::g() }"), ["", "a::b", "a::c", "e"]);
     assert_eq!(of("mod tests {\n use super::*;"), [""; 0]);
-    assert_eq!(of("use crate::Reexported;").len(), 4);
+    assert_eq!(of("use crate::{D, O};"), [""; 0]);
+    assert_eq!(of("use crate::B;").len(), 4);
 }

@@ -18,7 +18,8 @@
 //! approximate minimum cut and sampled counts are random estimates, whose error nothing checks.
 //! [`engine`] is for writing other questions.
 //!
-//! Results that have rows iterate, all serialise with serde, and the feature `petgraph` converts graphs both ways.
+//! A reference to a result that has rows iterates over them. Results serialise with serde, and options
+//! deserialise too. The feature `petgraph` converts graphs both ways.
 //!
 //! In the docs, n is the number of vertices, m that of the live edges, and S the
 //! [size of the sample](Options::with_sample_edges). Space is in words. *The paper* is Ahn, Guha and

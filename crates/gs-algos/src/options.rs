@@ -1,6 +1,6 @@
 //! The settings that all questions share.
 
-use gs_sketch::{Config, all_cores};
+use gs_sketch::{Config, Seed, all_cores};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::Error;
@@ -10,7 +10,8 @@ const SMALLEST_SAMPLE: usize = 1 << 18;
 
 /// How to answer a question. The defaults suit most graphs.
 ///
-/// To serde, each field is named as its `with_` method is. One that is left out has its default.
+/// To serde, each field is named as its `with_` method is. One that is left out has its default. The
+/// kernel and the threads of the [`Config`] are the machine's, and are not kept.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Options {
@@ -106,9 +107,16 @@ impl Options {
             .unwrap_or((2 * vertices * vertices.max(1).ilog2() as usize).max(SMALLEST_SAMPLE))
     }
 
-    /// The same options, with this seed and shape for the sketches.
+    /// The same options, with this seed and shape for the sketches. They keep at least the columns that a
+    /// [failure probability](Self::with_failure_probability) has given them.
     pub fn with_config(self, config: Config) -> Self {
-        Self { config, ..self }
+        let proven = self.failure_probability.map_or(0, |_| self.config.columns());
+        Self { config: config.with_columns(config.columns().max(proven)), ..self }
+    }
+
+    /// Sets the seed, which shards must share.
+    pub fn with_seed(self, seed: impl Into<Seed>) -> Self {
+        Self { config: self.config.with_seed(seed), ..self }
     }
 
     /// The seed and shape of the sketches.

@@ -25,6 +25,8 @@
 //!
 //! A family of your own implements [`HashFamily`], and [`check_family`] tests it.
 
+#![cfg_attr(doctest, doc = include_str!("../README.md"))]
+
 mod bytes;
 mod family;
 mod mixer;

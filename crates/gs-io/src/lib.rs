@@ -19,6 +19,8 @@
 //! The cargo features `arrow`, `parquet`, `spreadsheets`, `xml`, `xz` and `zip` each add what they
 //! name, and `all-formats` adds them all.
 
+#![cfg_attr(doctest, doc = include_str!("../README.md"))]
+
 mod bytes;
 mod condition;
 mod error;

@@ -2,10 +2,8 @@
 
 use gs_hash::{Fingerprint, Mixer, Seed, odd_inverse};
 
+use crate::index::COUNT_BITS;
 use crate::{Entry, Index};
-
-/// The low bits of a cell's last word hold the signed sum of the values; the rest is fingerprint.
-pub(crate) const COUNT_BITS: u32 = 21;
 
 /// The largest magnitude of an entry that can be recovered: 2^20 − 1.
 pub const MAX_VALUE: i64 = (1 << (COUNT_BITS - 1)) - 1;

@@ -7,7 +7,8 @@ use std::fmt::Debug;
 
 use gs_hash::{Fingerprint, Mixer};
 
-use crate::cell::COUNT_BITS;
+/// The low bits of a cell's last word hold the signed sum of the values; the rest is fingerprint.
+pub(crate) const COUNT_BITS: u32 = 21;
 
 /// What positions of a vector can be: `u64`, `[u64; 2]` or `[u64; 3]`, in cells of 16, 32 and 48
 /// bytes. It is sealed.

@@ -30,7 +30,7 @@ impl L0Sampler {
     /// The sampler of the zero vector.
     ///
     /// # Errors
-    /// If `epsilon` or `delta` is not between 0 and 1.
+    /// If `epsilon` or `delta` is not between 0 and 1, or is so small that a table would be too large.
     pub fn new(seed: Seed, epsilon: f64, delta: f64) -> Result<Self, Error> {
         Self::with_family(seed, epsilon, delta)
     }
@@ -105,15 +105,17 @@ impl<H: HashFamily> Stored for L0Sampler<H> {
     }
 
     fn from_bytes(bytes: &[u8], seed: Seed) -> Result<Self, Error> {
-        stored::read(bytes, [3, 2], seed, |input| {
+        let mut is_our_family = true;
+        let sampler = stored::read(bytes, [3, 2], seed, |input| {
             let independence = input.within(1, 2048)? as usize;
             let rank = H::select(seed.derive("rank"), independence);
-            input.next().filter(|&hash| hash == rank.hash(1))?;
+            is_our_family = input.next()? == rank.hash(1);
             let (count, mut level) =
                 (input.within(0, 65)?, || SparseRecovery::load(seed.derive("levels"), input));
             let blank = level().filter(SparseRecovery::is_zero)?;
             let levels = (0..count).map(|_| level().filter(|it| it.shape() == blank.shape()));
             Some(Self { seed, independence, rank, levels: levels.collect::<Option<_>>()?, blank })
-        })
+        })?;
+        is_our_family.then_some(sampler).ok_or(Error::Unreadable("they are of another hash family"))
     }
 }

@@ -29,12 +29,13 @@
 //! Entries are recovered while their magnitude is at most [`MAX_VALUE`]. A larger one makes the
 //! outcome [`Outcome::Failed`], not wrong. Values on the way there may be anything.
 //!
-//! Summaries [add and subtract](Linear), and are [saved or sent](Stored) as bytes. A sampler of your own
-//! implements [`Sampler`].
+//! Summaries [add and subtract](Linear), with `+` and `-` too, and are [saved or sent](Stored) as bytes.
+//! They [`Extend`] by pairs of an index and a delta. A sampler of your own implements [`Sampler`].
 
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 
 mod cell;
+mod column_family;
 mod columns;
 mod error;
 mod estimator;
@@ -43,14 +44,17 @@ mod index;
 mod kernel;
 mod l0_sampler;
 mod l1_sampler;
+mod linear;
 mod one_sparse;
+mod operators;
 mod outcome;
 mod sampler;
 mod sparse_recovery;
 mod stored;
 
 pub use cell::MAX_VALUE;
-pub use columns::{ColumnFamily, Columns, Upcoming};
+pub use column_family::ColumnFamily;
+pub use columns::{Columns, Upcoming};
 pub use error::Error;
 pub use estimator::{Estimate, L0Estimator};
 pub use f2_estimator::F2Estimator;
@@ -59,30 +63,9 @@ pub use index::Index;
 pub use kernel::{Kernel, prefetch, prefetch_all, preload};
 pub use l0_sampler::L0Sampler;
 pub use l1_sampler::L1Sampler;
+pub use linear::Linear;
 pub use one_sparse::{OneSparse, OneSparseCell, OneSparseFamily};
 pub use outcome::{Entry, Outcome};
 pub use sampler::{Sampler, check_sampler};
 pub use sparse_recovery::SparseRecovery;
 pub use stored::Stored;
-
-/// A summary of which `summary(x) ± summary(y)` is `summary(x ± y)`.
-pub trait Linear {
-    /// Why two summaries could not be combined.
-    type Error;
-
-    /// Adds `factor` times `other`.
-    ///
-    /// # Errors
-    /// If the two differ in seed or shape; `self` is then unchanged.
-    fn add_scaled(&mut self, other: &Self, factor: i64) -> Result<(), Self::Error>;
-
-    /// Adds `other`; fails as [`add_scaled`](Self::add_scaled) does.
-    fn add(&mut self, other: &Self) -> Result<(), Self::Error> {
-        self.add_scaled(other, 1)
-    }
-
-    /// Subtracts `other`; fails as [`add_scaled`](Self::add_scaled) does.
-    fn subtract(&mut self, other: &Self) -> Result<(), Self::Error> {
-        self.add_scaled(other, -1)
-    }
-}

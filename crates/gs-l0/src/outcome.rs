@@ -13,7 +13,7 @@ pub enum Outcome<T> {
 }
 
 impl<T> Outcome<T> {
-    /// The answer, if there is one.
+    /// The answer, if there is one: not for the zero vector.
     pub fn found(self) -> Option<T> {
         match self {
             Self::Found(answer) => Some(answer),
@@ -37,7 +37,7 @@ impl<T> Outcome<T> {
 }
 
 /// A nonzero entry of the vector.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry<I = u64> {
     pub(crate) index: I,
     pub(crate) value: i64,

@@ -1,5 +1,7 @@
 //! Where a sampler of your own plugs in, and the test that it must pass.
 
+use std::ops::Range;
+
 use gs_hash::{HashFamily, Seed};
 
 use crate::{Entry, Error, L0Sampler, Linear, Outcome};
@@ -26,8 +28,8 @@ impl<H: HashFamily> Sampler for L0Sampler<H> {
 
 const SEEDS: u64 = 60;
 
-/// Tests the samplers that `empty` makes of a seed, on vectors of up to 1,000 entries that are the
-/// difference of two: that they are never wrong, answer at least half of the time, and refuse to add
+/// Tests the samplers that `empty` makes of a seed, on vectors of up to 1,000 entries that are sums,
+/// differences and multiples of others: that they are never wrong, answer at least half of the time, and refuse to add
 /// across seeds. It does not ask that they are uniform.
 ///
 /// ```
@@ -45,10 +47,18 @@ pub fn check_sampler<S: Sampler>(empty: impl Fn(Seed) -> S) -> Result<(), String
     for entries in [0, 1, 2, 3, 30, 1000] {
         let mut failures = 0;
         for seed in (0..SEEDS).map(Seed::new) {
-            let (mut sampler, mut others) = (empty(seed), empty(seed));
-            (0..entries + 50).for_each(|i| sampler.update(index(i), value(i)));
-            (entries..entries + 50).for_each(|i| others.update(index(i), value(i)));
-            sampler.subtract(&others).map_err(|error| format!("with one seed, {error}"))?;
+            let of = |range: Range<u64>, times: i64| {
+                let mut part = empty(seed);
+                range.for_each(|i| part.update(index(i), times * value(i)));
+                part
+            };
+            // Each entry is 2 + 3 − 4 times its value, and each of 50 others 2 − 2 times.
+            let mut sampler = of(0..entries + 50, 2);
+            let summed = sampler
+                .add(&of(0..entries, 3))
+                .and_then(|()| sampler.add_scaled(&of(0..entries, 1), -4))
+                .and_then(|()| sampler.subtract(&of(entries..entries + 50, 2)));
+            summed.map_err(|error| format!("with one seed, {error}"))?;
             match sampler.sample() {
                 Outcome::Empty if entries == 0 => {}
                 Outcome::Failed if entries > 0 => failures += 1,

@@ -167,7 +167,7 @@ impl<I: Index> SparseRecovery<I> {
         self.rows.len() * self.width as usize * size_of::<Cell<I>>()
     }
 
-    /// Every nonzero entry, in order of index; `Failed` if there are too many.
+    /// Every nonzero entry, in order of index; `Empty` if there is none, and `Failed` if too many.
     pub fn recover(&self) -> Outcome<Vec<Entry<I>>> {
         self.clone().into_entries()
     }

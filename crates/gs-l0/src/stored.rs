@@ -59,7 +59,7 @@ pub(crate) fn read<T>(
     seed: Seed,
     body: impl FnOnce(&mut Words) -> Option<T>,
 ) -> Result<T, Error> {
-    const DAMAGED: Error = Error::Unreadable("they are damaged");
+    const DAMAGED: Error = Error::Unreadable("they are damaged or cut off");
     let ([head, stored, words @ .., sum], []) = bytes.as_chunks::<8>() else { return Err(DAMAGED) };
     let stored = Seed::new(u64::from_le_bytes(*stored));
     if head[..4] != MAGIC || *sum != checksum(&bytes[..bytes.len() - 8]) {

@@ -1,8 +1,8 @@
-//! Summaries as bytes, and the test for other people's samplers.
+//! Summaries as other people's code uses them: as bytes, with operators, and through the traits.
 
 use std::fmt::Debug;
 
-use gs_hash::ByteHasher;
+use gs_hash::{ByteHasher, HashFamily, Mixer};
 use gs_l0::*;
 
 const SEED: Seed = Seed::new(5);
@@ -99,4 +99,67 @@ fn a_sampler_that_mostly_fails_does_not_conform() {
 
     let verdict = check_sampler(|seed| Lone(OneSparse::new(seed)));
     assert_eq!(verdict, Err("of 2 entries it fails for 60 of 60 seeds".into()));
+}
+
+#[test]
+fn a_sampler_that_is_not_linear_does_not_conform() {
+    #[derive(Clone)]
+    struct Bent(L0Sampler, fn(i64) -> i64);
+
+    impl Linear for Bent {
+        type Error = Error;
+
+        fn add_scaled(&mut self, other: &Self, factor: i64) -> Result<(), Error> {
+            self.0.add_scaled(&other.0, self.1(factor))
+        }
+    }
+
+    impl Sampler for Bent {
+        fn update(&mut self, index: u64, delta: i64) {
+            self.0.update(index, delta);
+        }
+
+        fn sample(&self) -> Outcome<Entry> {
+            self.0.sample()
+        }
+    }
+
+    for bend in [|factor: i64| -factor.abs(), i64::signum, i64::abs] {
+        let verdict = check_sampler(|seed| Bent(L0Sampler::new(seed, 0.1, 0.1).unwrap(), bend));
+        assert!(verdict.unwrap_err().contains("it gives Found"));
+    }
+}
+
+#[test]
+fn a_sampler_is_read_only_with_its_hash_family() {
+    #[derive(Clone, Debug)]
+    struct Mixed(Mixer);
+
+    impl HashFamily for Mixed {
+        fn select(seed: Seed, _: usize) -> Self {
+            Self(Mixer::new(seed))
+        }
+
+        fn hash(&self, key: u64) -> u64 {
+            self.0.mix(key)
+        }
+    }
+
+    let bytes = L0Sampler::<Mixed>::with_family(SEED, 0.1, 0.1).unwrap().to_bytes();
+    assert!(L0Sampler::<Mixed>::from_bytes(&bytes, SEED).is_ok());
+    let refusal = <L0Sampler>::from_bytes(&bytes, SEED).err();
+    assert_eq!(refusal, Some(Error::Unreadable("they are of another hash family")));
+}
+
+#[test]
+fn summaries_extend_and_have_operators() -> Result<(), Error> {
+    let of = |seed, indices: std::ops::Range<u64>| {
+        let mut table = SparseRecovery::new(seed, 4, 1e-6)?;
+        table.extend(indices.map(|index| (index, 2)));
+        Ok::<_, Error>(table)
+    };
+    let sum = (of(SEED, 0..50)? + &of(SEED, 50..99)?)?;
+    assert_eq!((sum - of(SEED, 0..100)?)?.recover(), Outcome::Found(vec![Entry::new(99, -2)]));
+    assert!((of(SEED, 0..1)? + of(Seed::new(6), 0..1)?).is_err());
+    Ok(())
 }

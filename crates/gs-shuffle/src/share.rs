@@ -15,13 +15,13 @@ pub struct Share {
     plan: Plan,
     step: u32,
     number: u32,
-    inbox: Inbox,
+    received: Received,
     /// The records of its links.
     load: usize,
 }
 
 #[derive(Default)]
-struct Inbox {
+struct Received {
     pairs: Vec<Pairs>,
     has_sketch: bool,
     sketch: Option<SketchSet>,
@@ -35,7 +35,7 @@ struct Inbox {
 impl Share {
     /// The share of this `number` at a `step`, counted from 1.
     pub fn new(plan: Plan, step: u32, number: u32) -> Self {
-        Self { plan, step, number, inbox: Inbox::default(), load: 0 }
+        Self { plan, step, number, received: Received::default(), load: 0 }
     }
 
     fn is_crowded(&self) -> bool {
@@ -50,24 +50,24 @@ impl Share {
         if bytes.is_empty() || self.is_crowded() {
             return Ok(());
         }
-        let inbox = &mut self.inbox;
+        let received = &mut self.received;
         if bytes.starts_with(&MAGIC) {
             let empty =
                 || gs_sketch::IncidenceSketch::new(&self.plan.config.with_threads(1)).into();
-            return inbox.sketch.get_or_insert_with(empty).add_stored(bytes, 1);
+            return received.sketch.get_or_insert_with(empty).add_stored(bytes, 1);
         }
         match Body::decode(bytes)? {
-            Body::Pairs(pairs) => inbox.pairs.push(pairs),
-            Body::Sketched => inbox.has_sketch = true,
-            Body::Members(members) => inbox.members.push(members),
+            Body::Pairs(pairs) => received.pairs.push(pairs),
+            Body::Sketched => received.has_sketch = true,
+            Body::Members(members) => received.members.push(members),
             Body::Links(links) => {
                 let words: usize = links.cells.iter().map(Vec::len).sum();
                 self.load += links.links.len() + links.asks.len() + words / 4;
-                inbox.links.push(links);
+                received.links.push(links);
             }
-            Body::Asked(asked) => inbox.asked = Some(asked),
-            Body::Vertices(vertices) => inbox.vertices = Some(vertices),
-            Body::Answers(answers) => inbox.answers.push(answers),
+            Body::Asked(asked) => received.asked = Some(asked),
+            Body::Vertices(vertices) => received.vertices = Some(vertices),
+            Body::Answers(answers) => received.answers.push(answers),
             Body::Labels(..) => return Err(DAMAGED),
         }
         Ok(())
@@ -78,37 +78,37 @@ impl Share {
     /// # Errors
     /// If two names collide.
     pub fn finish(mut self) -> Result<Outbox, Error> {
-        let (mut out, inbox) = (Outbox::default(), std::mem::take(&mut self.inbox));
+        let (mut out, received) = (Outbox::default(), std::mem::take(&mut self.received));
         let (plan, step, share) = (&self.plan, self.step, self.number);
         let task = Task { plan, step, share };
-        match (step, inbox.sketch) {
-            (1, _) => netting::net(plan, share, inbox.pairs, inbox.has_sketch, &mut out)?,
+        match (step, received.sketch) {
+            (1, _) => netting::net(plan, share, received.pairs, received.has_sketch, &mut out)?,
             (_, sketch) if plan.goal == Goal::Parts => {
-                let pairs = inbox.pairs.into_iter().next().map(|it| Body::Pairs(it).encode());
+                let pairs = received.pairs.into_iter().next().map(|it| Body::Pairs(it).encode());
                 let parts = [pairs, sketch.map(|set| rows::to_bytes(set.incidence()))];
                 out.messages.extend(parts.into_iter().zip(2 * share..).map(|(bytes, to)| {
                     Message { to, due: RESULT, bytes: bytes.unwrap_or_default() }
                 }));
             }
             (_, Some(set)) => rows::read(task, set.incidence(), &mut out)?,
-            (2, None) => groups::of_members(task, &inbox.members, &mut out)?,
+            (2, None) => groups::of_members(task, &received.members, &mut out)?,
             _ if self.is_crowded() => out.findings.push(Finding::Crowded),
-            _ if step < plan.gathering() => groups::of_links(task, &inbox.links, &mut out)?,
+            _ if step < plan.gathering() => groups::of_links(task, &received.links, &mut out)?,
             _ if step == plan.gathering() => {
                 // This step is its own mirror, so what it keeps is due at once.
                 let (mut kept, mut mirror) =
                     (Outbox::default(), Self::new(plan.clone(), step, share));
-                groups::of_links(task, &inbox.links, &mut kept)?;
-                drop(inbox.links);
+                groups::of_links(task, &received.links, &mut kept)?;
+                drop(received.links);
                 kept.messages.into_iter().try_for_each(|it| mirror.take(&it.bytes))?;
                 out.findings = kept.findings;
-                let Inbox { answers, asked, .. } = mirror.inbox;
+                let Received { answers, asked, .. } = mirror.received;
                 Known::new(&answers).pass_on(task, asked.unwrap_or_default(), &mut out);
             }
             _ => {
-                let known = Known::new(&inbox.answers);
-                known.pass_on(task, inbox.asked.unwrap_or_default(), &mut out);
-                inbox.vertices.into_iter().for_each(|all| known.label(task, all, &mut out));
+                let known = Known::new(&received.answers);
+                known.pass_on(task, received.asked.unwrap_or_default(), &mut out);
+                received.vertices.into_iter().for_each(|all| known.label(task, all, &mut out));
             }
         }
         Ok(out)

@@ -84,13 +84,9 @@ impl SketchSet {
     /// later log can replace its rows.
     ///
     /// # Errors
-    /// As [`new`](Self::new) does, and if the seeds differ.
-    pub fn of_latest(
-        config: &Config,
-        weight_epsilon: Option<f64>,
-        latest: Latest,
-    ) -> Result<Self, Error> {
-        Self::new(config, weight_epsilon)?.remade(latest, config.threads())
+    /// If the seeds differ.
+    pub fn of_latest(config: &Config, latest: Latest) -> Result<Self, Error> {
+        Self::new(config, None)?.remade(latest, config.threads())
     }
 
     /// Likewise for the kinds of sketch that this set has, on `threads` threads. Its own edges are left out.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use crate::{Config, IncidenceSketch, Interner, Numbered, Op, Update, VertexSet};
+use crate::{Config, IncidenceSketch, Interner, Numbered, Update, VertexSet};
 
 /// Fewer updates than this are applied to a sketch one by one.
 const SMALLEST_BATCH: usize = 1 << 14;
@@ -115,8 +115,7 @@ impl Class {
     }
 
     fn push(&mut self, u: u32, v: u32, count: i64) {
-        let update =
-            Update::new(if count < 0 { Op::Delete } else { Op::Insert }, u.into(), v.into());
+        let update = Update::one_of(count, u, v);
         self.list.extend(std::iter::repeat_n(update, count.unsigned_abs() as usize));
     }
 

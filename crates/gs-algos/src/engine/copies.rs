@@ -10,7 +10,7 @@ pub(crate) struct Copies(Vec<(Edge, i64)>);
 
 impl Copies {
     /// Takes in whole counts, some of which may be here already.
-    pub(super) fn record(&mut self, counted: Vec<(Edge, i64)>) {
+    pub(crate) fn record(&mut self, counted: Vec<(Edge, i64)>) {
         self.0.extend(counted);
         self.0.sort_by(|a, b| a.0.cmp_ends(&b.0));
         self.0.dedup_by_key(|entry| entry.0);

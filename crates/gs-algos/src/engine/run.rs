@@ -70,8 +70,7 @@ impl<'a> Run<'a> {
         let earlier_passes = stream.extra_passes();
         let (mut report, mut has_restarted) = (Report::new(options.config.seed()), false);
         loop {
-            let options = Options { config: options.config.with_seed(report.seed), ..*options };
-            let mut run = Self::new(stream, options, report);
+            let mut run = Self::new(stream, options.with_seed(report.seed), report);
             match question(&mut run) {
                 Err(Error::Stalled) if stream.is_replayable() && report.stalls + 1 < ATTEMPTS => {
                     let seed = Seed::new(report.seed.value().wrapping_add(1));
@@ -94,7 +93,7 @@ impl<'a> Run<'a> {
 
     /// For a question that reads what was saved beside `sketch`, and makes no pass.
     pub(crate) fn of_sketch(sketch: &IncidenceSketch, options: &Options) -> Self {
-        let options = options.with_config(options.config.with_seed(sketch.config().seed()));
+        let options = options.with_seed(sketch.config().seed());
         Self::new(
             &NoStream,
             options,
@@ -109,7 +108,7 @@ impl<'a> Run<'a> {
     fn new(stream: &'a dyn Stream, options: Options, report: Report) -> Self {
         Self {
             stream,
-            options,
+            options: Options { config: options.config.with_threads(options.threads), ..options },
             report,
             arrivals: Arc::new(Arrivals::new(
                 interner_for(stream, report.seed),
@@ -132,7 +131,8 @@ impl<'a> Run<'a> {
         &self.vertices
     }
 
-    /// Shows every update to a copy of `empty`, in a pass after the first, and adds up the copies.
+    /// Shows every update but self-loops to a copy of `empty`, in a pass after the first, and adds up the
+    /// copies. Their number follows the threads, so `empty` must be zero.
     ///
     /// # Errors
     /// If the stream fails, or has a vertex that [`vertices`](Self::vertices) lacks.
@@ -182,6 +182,9 @@ impl<'a> Run<'a> {
     }
 
     fn pass_over(&mut self, stream: &dyn Stream, summary: &mut impl Summary) -> Result<(), Error> {
+        if self.relay().is_some() {
+            return Err(Error::NotRelayed);
+        }
         self.report.updates = pass(stream, summary, self.options.threads)? as i64;
         self.report.passes += 1;
         Ok(())

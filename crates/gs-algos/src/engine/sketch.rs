@@ -65,7 +65,7 @@ impl Run<'_> {
     ) -> Result<(Vec<(f64, IncidenceSketch)>, Vertices), Error> {
         let (Options { config, threads, insert_only, .. }, interner) =
             (self.options, self.interner());
-        let config = config.with_threads(threads).with_forests(1).with_double_cover(false);
+        let config = config.with_forests(1).with_double_cover(false);
         let classes = self.pass(
             || {
                 Ok(ThresholdClasses::new(&config, thresholds, interner.clone())?

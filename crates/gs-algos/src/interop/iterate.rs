@@ -2,11 +2,14 @@
 
 use gs_sketch::VertexId;
 
+use crate::questions::clusters::Clusters;
 use crate::questions::components::forest::Forest;
 use crate::questions::densest::Densest;
 use crate::questions::diff::Diff;
 use crate::questions::distances::Distances;
 use crate::questions::matching::Matching;
+use crate::questions::mincut::MinCut;
+use crate::questions::path::Path;
 use crate::questions::spanner::Spanner;
 use crate::questions::triangles::clustering::Clustering;
 use crate::subgraph::{Sides, Subgraph};
@@ -27,6 +30,9 @@ macro_rules! rows {
 
 rows! {
     Forest: (VertexId, VertexId) = labels;
+    Clusters: (VertexId, Vec<VertexId>) = labels;
+    Path: (VertexId, VertexId, f64) = links;
+    MinCut: (VertexId, u8) = sides.iter;
     Sides: (VertexId, u8) = iter;
     Subgraph: (VertexId, VertexId, f64) = edges;
     Matching: (VertexId, VertexId, f64) = subgraph.edges;

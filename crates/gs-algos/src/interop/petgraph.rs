@@ -9,7 +9,7 @@ use crate::questions::components::forest::Forest;
 use crate::subgraph::Subgraph;
 
 /// The stream that inserts the edges of any of petgraph's graphs, whatever their directions. Each node is the
-/// vertex that `id` makes of it.
+/// vertex that `id` makes of it, and comes first as a self-loop, which counts as an update.
 ///
 /// ```
 /// use petgraph::graph::UnGraph;

@@ -1,5 +1,7 @@
 //! Results as serde sees them: the values of their methods, with vertices as their ids.
 
+use std::iter::once;
+
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
@@ -40,9 +42,11 @@ fields! {
         vertices: it.vertices(),
         updates: it.updates(),
         passes: it.passes(),
+        stalls: it.stalls(),
         seed: it.seed().value(),
         sketched_vertices: it.sketched_vertices(),
-        used_chance: it.used_chance()
+        used_chance: it.used_chance(),
+        parallel_edges: it.parallel_edges()
     }
     Forest(it) {
         components: it.components(),
@@ -53,14 +57,19 @@ fields! {
     Clusters(it) { thresholds: it.thresholds(), merged: it.merged(), split: it.split(), labels: labels(it) }
     Threshold(it) { threshold: it.threshold(), components: it.components(), largest: it.largest() }
     Subgraph(it) { weight: it.weight(), edges: Vec::from_iter(it) }
-    Sides(it) { sides: Vec::from_iter(it) }
-    MinCut(it) { value: it.value(), exact: it.is_exact(), sides: Vec::from_iter(it.sides()) }
+    MinCut(it) { value: it.value(), exact: it.is_exact(), sides: it.sides() }
     EdgeConnectivity(it) { connectivity: it.connectivity(), cut: it.cut(), certificate: it.certificate() }
     VertexConnectivity(it) { connectivity: it.connectivity(), cut: it.separator(), certificate: it.certificate() }
     Matching(it) { weight: it.subgraph().weight(), upper_bound: it.upper_bound(), edges: Vec::from_iter(it) }
     Spanner(it) { edges: Vec::from_iter(it) }
-    Distances(it) { distances: Vec::from_iter(it) }
-    Path(it) { connected: it.is_connected(), path: it.stops(), shortest: it.is_shortest(), weakest: it.weakest() }
+    Distances(it) { distances: Vec::from_iter(it), strangers: it.strangers() }
+    Path(it) {
+        connected: it.is_connected(),
+        path: it.stops(),
+        links: Vec::from_iter(it),
+        shortest: it.is_shortest(),
+        weakest: it.weakest()
+    }
     Count(it) {
         estimate: it.estimate(),
         low: it.interval().0,
@@ -76,16 +85,19 @@ fields! {
         link: it.link(),
         sizes: it.sizes(),
         smaller_side: it.smaller_side(),
-        components: it.components()
+        components: it.components(),
+        vertices: it.vertices()
+    }
+}
+
+/// As its rows.
+impl Serialize for Sides {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        Vec::from_iter(self).serialize(out)
     }
 }
 
 /// Each vertex, and then its label in each column.
 fn labels(clusters: &Clusters) -> Vec<Vec<gs_sketch::VertexId>> {
-    let mut rows: Vec<_> = clusters.forest().vertices().iter().map(|(id, _)| vec![id]).collect();
-    for (column, labels) in clusters.label_refs().into_iter().enumerate() {
-        let names = clusters.names(column);
-        rows.iter_mut().zip(labels).for_each(|(row, label)| row.push(names.id_of(label)));
-    }
-    rows
+    clusters.labels().map(|(vertex, labels)| once(vertex).chain(labels).collect()).collect()
 }

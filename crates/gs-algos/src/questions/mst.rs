@@ -69,7 +69,8 @@ pub fn mst(stream: &dyn Stream, options: &Options) -> Result<(Subgraph, Report),
 ///
 /// Weights of one class are alike to it, so a delete must have its insert's weight only that closely.
 ///
-/// With ε = 0 nothing is rounded, which suits few distinct weights.
+/// With ε = 0 nothing is rounded, which suits few distinct weights. [With inserts
+/// only](Options::with_insert_only) it is [`mst`], which is exact whatever ε is.
 ///
 /// - **Passes:** one.
 /// - **Space:** that of [`components`](crate::components) for each class of weights.

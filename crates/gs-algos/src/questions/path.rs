@@ -50,6 +50,12 @@ impl Path {
     }
 
     /// Each link's ends and weight, which is 1 where weights were not read.
+    pub fn links(&self) -> impl ExactSizeIterator<Item = (VertexId, VertexId, f64)> {
+        self.link_refs()
+            .map(|(u, v, weight)| (self.vertices.id_of(u), self.vertices.id_of(v), weight))
+    }
+
+    /// Likewise, among the [`vertices`](Self::vertices).
     pub fn link_refs(&self) -> impl ExactSizeIterator<Item = (VertexRef, VertexRef, f64)> {
         let weight = |at: usize| self.weights.as_ref().map_or(1.0, |weights| weights[at]);
         let link = move |(at, ends): (usize, &[u32])| (ends[0].into(), ends[1].into(), weight(at));

@@ -13,9 +13,7 @@ use crate::edge::{Edge, total_weight};
 /// The weight and the sides of a minimum cut, if that is lighter than `limit`. Weights must be
 /// positive. Fewer than two vertices have no cut.
 pub(crate) fn min_cut(vertices: usize, edges: &[Edge], limit: f64) -> Option<(f64, Vec<bool>)> {
-    let mut components = UnionFind::new(vertices);
-    edges.iter().for_each(|edge| _ = components.union(edge.u, edge.v));
-    let labels = components.into_labels();
+    let labels = UnionFind::of_edges(vertices, edges).into_labels();
     if labels.iter().any(|&label| label != 0) {
         return Some((0.0, labels.iter().map(|&label| label != 0).collect()));
     }

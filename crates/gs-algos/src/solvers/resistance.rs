@@ -100,8 +100,7 @@ impl Resistances {
             return None;
         }
         let matrix = Laplacian::new(vertices, edges, scale)?;
-        let mut components = UnionFind::new(vertices);
-        edges.iter().for_each(|edge| _ = components.union(edge.u, edge.v));
+        let components = UnionFind::of_edges(vertices, edges);
         let floors = matrix.starts[1..].iter().map(|&end| 1.0 / matrix.values[end as usize - 1]);
         let mut resistances = Self {
             points: vec![[0.0; DIMENSIONS]; vertices],

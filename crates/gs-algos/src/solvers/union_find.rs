@@ -1,5 +1,7 @@
 //! Disjoint sets.
 
+use crate::edge::Edge;
+
 /// Disjoint sets whose representative is the least member. Path halving alone makes an operation
 /// O(log n) amortised.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +12,13 @@ pub(crate) struct UnionFind {
 impl UnionFind {
     pub(crate) fn new(len: usize) -> Self {
         Self { parents: (0..len as u32).collect() }
+    }
+
+    /// The components of a graph on `len` vertices.
+    pub(crate) fn of_edges(len: usize, edges: &[Edge]) -> Self {
+        let mut components = Self::new(len);
+        edges.iter().for_each(|edge| _ = components.union(edge.u, edge.v));
+        components
     }
 
     /// The sets of these `parents`, none of which is greater than its child.

@@ -173,7 +173,7 @@ fn a_negative_edge_in_a_followed_pass_is_named() {
 #[test]
 fn expiries_and_removals_are_events_and_renewals_are_not() {
     let config = Config::default();
-    let set = SketchSet::of_latest(&config, None, Latest::new(config.seed())).unwrap();
+    let set = SketchSet::of_latest(&config, Latest::new(config.seed())).unwrap();
     let (mut live, mut window) = (LiveComponents::of_set(set), Window::new(10.0));
     live.record_events(5);
     let mut row = |live: &mut LiveComponents, (u, v): (u32, u32), time| {

@@ -22,6 +22,15 @@ fn a_graph_that_fits_takes_one_pass_however_large_it_is() {
 }
 
 #[test]
+fn a_sample_over_its_share_estimates_the_edges() {
+    let stream: MemoryStream = (0..300).flat_map(|u| (0..u).map(move |v| (u, v))).collect();
+    let options = Options::default().with_sample_edges(Some(4000));
+    let (sample, _) = engine::Run::answer(&stream, &options, engine::Run::first_pass).unwrap();
+    assert!(!sample.is_complete());
+    assert!((sample.edges().len() as f64 / sample.share() / 44_850.0 - 1.0).abs() < 0.15);
+}
+
+#[test]
 fn a_graph_that_outgrows_the_store_midway_is_still_recovered_in_one_pass() {
     let pairs = || (0..900).flat_map(|u| (0..u).map(move |v| (v, u)));
     let (mut inserts, mut deletes) = (MemoryStream::default(), MemoryStream::default());

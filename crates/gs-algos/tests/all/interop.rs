@@ -2,7 +2,7 @@
 
 use gs_algos::*;
 use gs_l0::L0Sampler;
-use gs_sketch::{Config, IncidenceSketch, MemoryStream, VertexId};
+use gs_sketch::{Config, IncidenceSketch, MemoryStream, Op, VertexId};
 use serde_json::{from_value, json, to_value};
 
 use crate::support::*;
@@ -21,6 +21,29 @@ fn results_iterate_and_serialise_with_their_ids() {
     assert_eq!(found["labels"], json!([[-7, -7, -7], ["007", "007", -7], ["a", -7, -7]]));
     let ids: Vec<VertexId> = from_value(json!([-7, "007", u64::MAX, "7"])).unwrap();
     assert_eq!(ids, [(-7).into(), "007".into(), u64::MAX.into(), 7.into()]);
+}
+
+#[test]
+fn paths_cuts_and_clusters_iterate() {
+    let (a, b, c) = (String::from("a"), 2u8, 3u16);
+    let mut stream: MemoryStream = [(&a, b)].iter().collect();
+    stream.extend([(Op::Insert, b, c, 0.5), (Op::Insert, b, c, 4.0), (Op::Delete, b, c, 4.0)]);
+    let options = Options::default().with_weights(true);
+    let rows = Vec::from_iter(&path(&stream, &a, c, &options).unwrap().0);
+    assert_eq!(to_value(rows).unwrap(), json!([["a", 2, 1.0], [2, 3, 0.5]]));
+    let rows = Vec::from_iter(&min_cut(&stream, &options).unwrap().0);
+    assert_eq!(to_value(rows).unwrap(), json!([[2, 0], [3, 1], ["a", 0]]));
+    let rows = Vec::from_iter(&clusters(&stream, &[1.0], &options).unwrap().0);
+    assert_eq!(to_value(rows).unwrap(), json!([[2, [2]], [3, [3]], ["a", [2]]]));
+    let sides = to_value(bipartite(&stream, &options).unwrap().0).unwrap();
+    assert_eq!(sides, json!({"sides": [[2, 0], [3, 1], ["a", 1]]}));
+}
+
+#[test]
+fn a_failure_probability_outlasts_a_later_config() {
+    let proven = Options::default().with_failure_probability(1e-9).unwrap();
+    assert_eq!(proven.with_config(Config::default().with_seed(3)), proven.with_seed(3));
+    assert!(proven.config().columns() > Config::default().columns());
 }
 
 #[test]

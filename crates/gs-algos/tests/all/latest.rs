@@ -146,7 +146,7 @@ fn the_last_row_decides_on_any_threads_with_any_storage_and_seed() {
                 forest.weight(),
                 mst(&latest, &options.with_sample_edges(Some(2 * graph.n))).unwrap().0.weight()
             );
-            let bytes = saved(&SketchSet::of_latest(&Config::default(), None, latest).unwrap());
+            let bytes = saved(&SketchSet::of_latest(&Config::default(), latest).unwrap());
             assert!(*first.get_or_insert(bytes.clone()) == bytes);
         }
     });
@@ -159,8 +159,7 @@ fn a_log_can_be_saved_each_day_and_gone_on_from() {
             (rows(&graph), Config::default().with_exact_below(graph.seed as usize % 3 * 4));
         let empty = || Latest::new(config.seed());
         let reloaded = |latest| {
-            SketchSet::read(&saved(&SketchSet::of_latest(&config, None, latest).unwrap())[..])
-                .unwrap()
+            SketchSet::read(&saved(&SketchSet::of_latest(&config, latest).unwrap())[..]).unwrap()
         };
         let (mut daily, mut joined) = (empty(), empty());
         for day in rows.chunks(rows.len().div_ceil(4)) {
@@ -183,7 +182,7 @@ fn live_components_follow_the_last_rows_through_windows_and_restarts() {
         let is_timed = graph.seed >> 8 & 1 == 1;
         let mut window = (is_timed && graph.seed >> 9 & 1 == 1).then(|| Window::new(12.0));
         let mut live = LiveComponents::of_set(
-            SketchSet::of_latest(&config, None, Latest::new(config.seed())).unwrap(),
+            SketchSet::of_latest(&config, Latest::new(config.seed())).unwrap(),
         );
         let (mut batch, mut ends) = (Batch::new(&Request::new(config.seed())), Vec::new());
         for (at, &row) in rows.iter().enumerate() {
@@ -213,10 +212,31 @@ fn live_components_follow_the_last_rows_through_windows_and_restarts() {
 fn a_sum_of_counts_has_no_last_rows() {
     let (graph, config) = (Graph::new(3, Vec::new(), 0), Config::default());
     let latest = folded(Latest::new(config.seed()), &graph, &[Row::Pair(0, 1, Some(2.0), None)], 1);
-    let bytes = saved(&SketchSet::of_latest(&config, None, latest.clone()).unwrap());
+    let bytes = saved(&SketchSet::of_latest(&config, latest.clone()).unwrap());
     let mut sum = SketchSet::new(&config, None).unwrap();
     sum.add_stored(&bytes[..], 1).unwrap();
     assert!(sum.has_lost_latest() && SketchSet::read(&saved(&sum)[..]).unwrap().latest().is_none());
     let mixed = [Row::Pair(0, 1, None, Some(1.0)), Row::Pair(1, 2, None, None)];
     assert!(matches!(pass(&Log(&graph, &mixed), &mut { latest }, 1), Err(Error::MixedTimes)));
+}
+
+#[test]
+fn updates_by_keys_are_rows_where_last_rows_decide() {
+    let (config, [u, v]) = (Config::default(), [1, 2].map(Key::from));
+    for mut window in [None, Some(Window::new(9.0))] {
+        let mut live = LiveComponents::of_set(
+            SketchSet::of_latest(&config, Latest::new(config.seed())).unwrap(),
+        );
+        live.remove_vertex(1).unwrap();
+        for (op, components) in [(Op::Insert, 1), (Op::Insert, 1), (Op::Delete, 2), (Op::Insert, 1)]
+        {
+            match &mut window {
+                Some(window) => window.apply(&mut live, Update::new(op, u, v), 0.0),
+                None => live.update_keys(u, v, op.delta() as i32),
+            }
+            assert_eq!(live.components().unwrap(), components);
+        }
+        let saved = live.latest_set(window.as_ref()).unwrap().unwrap();
+        assert!(LiveComponents::of_set(saved).connected(1, 2).unwrap());
+    }
 }

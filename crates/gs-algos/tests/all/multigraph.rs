@@ -134,3 +134,14 @@ fn a_sparsifier_keeps_the_one_edge_of_many_copies() {
         }
     }
 }
+
+#[test]
+fn an_approximate_cut_beyond_the_sample_reports_its_parallel_line() {
+    let clique = |first| (first..first + 60).flat_map(move |u| (first..u).map(move |v| (u, v)));
+    let stream: MemoryStream = clique(0).chain(clique(60)).chain([(0, 60); 2]).collect();
+    for config in [Config::default(), Config::default().with_exact_below(0)] {
+        let options = Options::from(config).with_sample_edges(Some(300));
+        let (cut, report) = approximate_min_cut(&stream, 0.9, &options).unwrap();
+        assert_eq!((cut.value(), report.parallel_edges()), (1.0, 1));
+    }
+}

@@ -69,6 +69,6 @@ fn shards_in_other_processes_give_the_answers_of_one() {
             assert!((sparse.weight() / graph.edges.len() as f64 - 1.0).abs() < 0.05);
         }
     }
-    assert!(relayed(&graph, |it| components(it, &exact)).is_err());
+    assert!(matches!(relayed(&graph, |it| components(it, &exact)), Err(Error::NotRelayed)));
     assert!(matches!(relayed(&graph, |it| spanner(it, 3, &exact)), Err(Error::NotRelayed)));
 }

@@ -2,10 +2,11 @@
 
 use std::arch::x86_64::*;
 
-use super::{Backend, CHUNK, GROUP, Group, Mixed, Portable, STEP, x86};
+use super::backend::{Backend, CHUNK, GROUP, Group, Mixed, Portable, STEP};
+use super::x86;
 use crate::Index;
 use crate::cell::Cell;
-use crate::columns::{ColumnFamily, Columns, HEAD_ROWS};
+use crate::columns::{Columns, HEAD_ROWS, MAX_ROWS};
 
 /// Proof that the processor has AVX2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +68,7 @@ impl Backend for Avx2 {
 
 /// Where a row starts is kept in 16 bits, in units of so many bytes, by which an address can be scaled.
 const UNIT: usize = 8;
-const WIDEST_ROW: u32 = (UNIT * u16::MAX as usize / ColumnFamily::<u64>::MAX_ROWS) as u32;
+const WIDEST_ROW: u32 = (UNIT * u16::MAX as usize / MAX_ROWS) as u32;
 
 /// Eight entries: in two registers each their high halves, their low halves and the products of
 /// those, and then both halves in 32-bit lanes.

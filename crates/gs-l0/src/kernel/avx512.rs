@@ -2,7 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::{Backend, CHUNK, GROUP, Group, Mixed, x86};
+use super::backend::{Backend, CHUNK, GROUP, Group, Mixed};
+use super::x86;
 use crate::Index;
 use crate::cell::Cell;
 use crate::columns::{Columns, HEAD_ROWS};

@@ -9,24 +9,18 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx512;
+pub(crate) mod backend;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod x86;
 
-use gs_hash::MultiplyShift;
-
+use self::backend::{Backend, CHUNK, Group, Mixed, Portable, STEP};
 use crate::Index;
-use crate::cell::Cell;
-use crate::columns::{ColumnFamily, Columns, Upcoming, row_of};
+use crate::cell::{Cell, Codec};
+use crate::columns::{Columns, Upcoming};
 
-/// The updates hashed together before any is applied.
-const CHUNK: usize = 64;
 /// The cache lines of the next vector that are asked for with each chunk.
 const LINES_PER_CHUNK: usize = 14;
-/// The columns written together: each update's term is loaded once for this many cells.
-const GROUP: usize = 8;
-/// A back end places up to this many entries in one step.
-const STEP: usize = 16;
 
 /// An instruction set that this processor has. All kernels write the same bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,106 +129,10 @@ pub fn preload<T>(items: &[T], word: impl Fn(&T) -> u64) {
     std::hint::black_box(lines.fold(0, |all, item| all | word(item)));
 }
 
-/// The placement hashes of up to eight columns, one to a lane. Spare lanes repeat the first.
-#[derive(Clone, Debug)]
-pub(crate) struct Group {
-    placers: [MultiplyShift; GROUP],
-    /// The same functions, as the three vectors of their coefficients.
-    #[cfg(target_arch = "x86_64")]
-    coefficients: [[u64; GROUP]; 3],
-    /// Each lane's column, in bytes from the start of a row.
-    columns: [u32; GROUP],
-    /// The lanes in use.
-    width: usize,
-    /// The bytes in a row of the whole family.
-    stride: u32,
-}
-
-impl Group {
-    pub(crate) fn split(placers: &[MultiplyShift], cell_size: u32) -> Vec<Self> {
-        let group = |first: usize| {
-            let width = GROUP.min(placers.len() - first);
-            let columns =
-                std::array::from_fn(|lane| (first + if lane < width { lane } else { 0 }) as u32);
-            let lanes = columns.map(|column| placers[column as usize]);
-            Self {
-                placers: lanes,
-                #[cfg(target_arch = "x86_64")]
-                coefficients: [0, 1, 2]
-                    .map(|which| lanes.map(|placer| placer.coefficients()[which])),
-                columns: columns.map(|column| column * cell_size),
-                width,
-                stride: placers.len() as u32 * cell_size,
-            }
-        };
-        (0..placers.len()).step_by(GROUP).map(group).collect()
-    }
-}
-
-/// The mixed indices of a chunk, as their 32-bit halves, which a back end can broadcast from memory.
-struct Mixed {
-    high: [u64; CHUNK],
-    low: [u64; CHUNK],
-}
-
-trait Backend: Copy {
-    type Scratch;
-
-    fn scratch() -> Self::Scratch;
-
-    /// Adds each term to its cell in each column of `groups`. `mixed` has an index for each term,
-    /// and repeats the first up to a whole [`STEP`].
-    fn add<I: Index>(
-        self,
-        groups: &[Group],
-        mixed: &Mixed,
-        terms: &[Cell<I>],
-        scratch: &mut Self::Scratch,
-        columns: &mut Columns<I>,
-    );
-}
-
-/// Makes sure that there is a cell at byte `place`, by adding whole rows.
-#[inline(always)]
-fn reach<I: Index>(columns: &mut Columns<I>, group: &Group, place: u32) {
-    if place as usize >= size_of_val(&columns.cells[..]) {
-        columns.grow(((place / group.stride + 1) * group.stride) as usize / size_of::<Cell<I>>());
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Portable;
-
-impl Backend for Portable {
-    type Scratch = ();
-
-    fn scratch() {}
-
-    #[inline(always)]
-    fn add<I: Index>(
-        self,
-        groups: &[Group],
-        mixed: &Mixed,
-        terms: &[Cell<I>],
-        (): &mut (),
-        columns: &mut Columns<I>,
-    ) {
-        for group in groups {
-            for (placer, column) in group.placers.iter().zip(group.columns).take(group.width) {
-                for ((term, high), low) in terms.iter().zip(&mixed.high).zip(&mixed.low) {
-                    let place = row_of(placer.hash(high << 32 | low)) * group.stride + column;
-                    reach(columns, group, place);
-                    columns.cells[place as usize / size_of::<Cell<I>>()].add(term);
-                }
-            }
-        }
-    }
-}
-
 #[inline]
 pub(crate) fn update<I: Index, T: Copy>(
     kernel: Kernel,
-    family: &ColumnFamily<I>,
+    family: (&Codec, &[Group]),
     columns: &mut Columns<I>,
     upcoming: Upcoming,
     items: &[T],
@@ -258,7 +156,7 @@ pub(crate) fn update<I: Index, T: Copy>(
 #[inline(always)]
 fn update_with<B: Backend, I: Index, T: Copy>(
     backend: B,
-    family: &ColumnFamily<I>,
+    (&codec, groups): (&Codec, &[Group]),
     columns: &mut Columns<I>,
     upcoming: Upcoming,
     items: &[T],
@@ -267,7 +165,6 @@ fn update_with<B: Backend, I: Index, T: Copy>(
     if items.len() >= CHUNK {
         preload(&columns.cells, Cell::check_word);
     }
-    let codec = family.codec;
     let mut mixed = Mixed { high: [0; CHUNK], low: [0; CHUNK] };
     let mut terms = [Cell::<I>::default(); CHUNK];
     let (mut indices, mut deltas, mut words) = ([I::ZERO; CHUNK], [0; CHUNK], [0; CHUNK]);
@@ -298,6 +195,6 @@ fn update_with<B: Backend, I: Index, T: Copy>(
         for at in count..count.next_multiple_of(STEP) {
             (mixed.high[at], mixed.low[at]) = (mixed.high[0], mixed.low[0]);
         }
-        backend.add(&family.groups, &mixed, &terms[..count], &mut scratch, columns);
+        backend.add(groups, &mixed, &terms[..count], &mut scratch, columns);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
 
-use super::{GROUP, Group, reach};
+use super::backend::{GROUP, Group, reach};
 use crate::Index;
 use crate::cell::Cell;
 use crate::columns::Columns;

@@ -3,7 +3,7 @@
 use super::entry::BLOCKS;
 use super::store::{Routers, Stage, Store};
 use crate::vertex::interner::BATCH;
-use crate::{Config, Numbered, Op, Update, deal_out};
+use crate::{Config, Numbered, Update, deal_out};
 
 /// An edge's two numbered ends, its weight, and its count or a part of that.
 pub type WeightedCount = ((u32, u32), f64, i64);
@@ -60,8 +60,7 @@ impl EdgeStore {
         } else if copies.unsigned_abs() != 1 {
             self.store.add_counted(&mut buffer.stage, u, v, copies);
         } else {
-            let op = if copies < 0 { Op::Delete } else { Op::Insert };
-            buffer.waiting.push(Update::new(op, u.into(), v.into()));
+            buffer.waiting.push(Update::one_of(copies, u, v));
             if buffer.waiting.len() == BATCH {
                 self.flush(buffer);
             }

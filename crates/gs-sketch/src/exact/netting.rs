@@ -10,6 +10,21 @@ pub(crate) const MOST_REPEATED: i64 = 3;
 /// The filter has 32 bits for each entry, and at least this many words.
 const FILTER_WORDS: usize = 64;
 
+/// Sorts `parts` by their `key`, and leaves one for each key whose counts do not add up to zero.
+pub(crate) fn add_up<T, K: Ord>(
+    parts: &mut Vec<T>,
+    key: impl Fn(&T) -> K,
+    count: impl Fn(&mut T) -> &mut i64,
+) {
+    parts.sort_unstable_by_key(&key);
+    parts.dedup_by(|part, kept| {
+        (key(part) == key(kept))
+            .then(|| *count(kept) = count(kept).wrapping_add(*count(part)))
+            .is_some()
+    });
+    parts.retain_mut(|part| *count(part) != 0);
+}
+
 /// Scratch space, reused from vertex to vertex.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Netting {

@@ -7,7 +7,7 @@ use crate::ingest::pages::for_each_entry;
 pub(super) type Tag = u16;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Run {
+pub(super) struct SortedRun {
     /// Ascending, each with where its group ends in `halves`.
     groups: Vec<(Tag, u32)>,
     halves: Vec<u16>,
@@ -26,7 +26,7 @@ pub(super) struct Sorter(Vec<u32>);
 
 impl Sorter {
     /// A counting sort of `pages`.
-    pub(super) fn sort(&mut self, pages: &[Vec<u32>]) -> Run {
+    pub(super) fn sort(&mut self, pages: &[Vec<u32>]) -> SortedRun {
         self.0.resize(1 << 16, 0);
         let next = &mut self.0[..1 << 16];
         let mut bits = 0;
@@ -51,11 +51,11 @@ impl Sorter {
             }
         }
         groups.iter().for_each(|&(tag, _)| next[usize::from(tag)] = 0);
-        Run { groups, halves }
+        SortedRun { groups, halves }
     }
 }
 
-impl Run {
+impl SortedRun {
     pub(super) fn len(&self) -> usize {
         self.halves.len()
     }
@@ -95,7 +95,7 @@ impl Run {
 
 /// Visits each owner and segment of `runs` in order, with its tag for inserts, and with the groups
 /// of its inserts and of its deletes.
-pub(super) fn merge<'a>(runs: &'a [Run], mut visit: impl FnMut(Tag, &[Vec<&'a [u16]>; 2])) {
+pub(super) fn merge<'a>(runs: &'a [SortedRun], mut visit: impl FnMut(Tag, &[Vec<&'a [u16]>; 2])) {
     let mut rests: Vec<_> = runs.iter().map(|run| run.groups().peekable()).collect();
     let mut groups = [Vec::new(), Vec::new()];
     while let Some(tag) = rests.iter_mut().filter_map(|rest| Some(rest.peek()?.0 & !1)).min() {

@@ -5,7 +5,7 @@ use gs_l0::prefetch;
 use super::budget::Budget;
 use super::entry::{PLACE_BITS, ends, other_end};
 use super::matrix::Matrix;
-use super::run::{Run, Sorter, Tag, merge};
+use super::run::{SortedRun, Sorter, Tag, merge};
 
 /// Runs are netted when the new deletes are this share of the rest,
 const PENDING: usize = 4;
@@ -18,7 +18,7 @@ const SAMPLED: usize = 61;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Runs {
-    runs: Vec<Run>,
+    runs: Vec<SortedRun>,
     /// How many of the first runs the last netting wrote.
     netted: usize,
     /// The deletes in the others.
@@ -40,7 +40,7 @@ pub(super) struct Scratch {
     owed: Vec<u16>,
     kept: Vec<u16>,
     unmatched: Vec<u16>,
-    run: Run,
+    run: SortedRun,
 }
 
 #[inline(always)]
@@ -55,11 +55,11 @@ fn counters(owed: &mut Vec<u16>) -> &mut [u16] {
 
 impl Runs {
     pub(super) fn len(&self) -> usize {
-        self.runs.iter().map(Run::len).sum()
+        self.runs.iter().map(SortedRun::len).sum()
     }
 
     pub(super) fn size_in_bytes(&self) -> usize {
-        self.runs.iter().map(Run::size_in_bytes).sum()
+        self.runs.iter().map(SortedRun::size_in_bytes).sum()
     }
 
     pub(super) fn groups(&self) -> usize {
@@ -90,7 +90,7 @@ impl Runs {
         self.push(run);
     }
 
-    fn push(&mut self, run: Run) {
+    fn push(&mut self, run: SortedRun) {
         for (tag, halves) in run.groups() {
             let place = usize::from(tag / 2) % (1 << PLACE_BITS);
             self.owned.resize(self.owned.len().max(place + 1), 0);
@@ -138,7 +138,7 @@ impl Runs {
 
     /// Whether a delete may be left.
     pub(super) fn has_deletes(&self) -> bool {
-        self.runs.iter().flat_map(Run::groups).any(|group| group.0 % 2 == 1)
+        self.runs.iter().flat_map(SortedRun::groups).any(|group| group.0 % 2 == 1)
     }
 
     /// `cells` is the size of a sketched vertex.
@@ -184,7 +184,7 @@ impl Runs {
 
     #[inline(always)]
     pub(super) fn for_each(&self, block: usize, visit: &mut impl FnMut(u32, u32, i64)) {
-        for (tag, halves) in self.runs.iter().flat_map(Run::groups) {
+        for (tag, halves) in self.runs.iter().flat_map(SortedRun::groups) {
             let ((owner, first), count) =
                 (ends(block, entry(tag, 0).into()), 1 - 2 * i64::from(tag % 2));
             for &half in halves {

@@ -195,8 +195,8 @@ impl Store {
         });
     }
 
-    /// Moves what waits for a block into it. Netting is left to the next reader, so that a short pass
-    /// over a large store stays short.
+    /// Moves what waits for a block into it. Unless it is to `review`, netting is left to the next
+    /// reader, so that a short pass over a large store stays short.
     pub(crate) fn drain(&self, routers: &Routers, stage: &mut Stage, number: usize, review: bool) {
         let (mut short, mut long) = (routers.short.take(number), routers.long.take(number));
         let mut weighted = routers.weighted.take(number);

@@ -8,6 +8,7 @@ use gs_l0::prefetch_all;
 
 use super::frames::{Decoder, Encoder, Put};
 use crate::bitmap::{ones, turn};
+use crate::exact::netting::add_up;
 use crate::exact::store::{self, BLOCKS, Routers, Store};
 use crate::incidence::folding::{Shared, Stage, mention};
 use crate::vertex::interner::BATCH;
@@ -77,11 +78,7 @@ fn encode_edges(edges: &EdgeSet, share: usize, list: &mut Vec<(u64, i64)>) -> Ve
     edges.for_each_interned(share, |u, v, count| {
         list.push((u64::from(u) << 32 | u64::from(v), count))
     });
-    list.sort_unstable_by_key(|edge| edge.0);
-    list.dedup_by(|part, kept| {
-        (part.0 == kept.0).then(|| kept.1 = kept.1.wrapping_add(part.1)).is_some()
-    });
-    list.retain(|edge| edge.1 != 0);
+    add_up(list, |edge| edge.0, |edge| &mut edge.1);
     let (mut out, mut bits) = (Vec::new(), Vec::new());
     for row in list.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32) {
         let singles = row.iter().filter(|edge| edge.1 == 1);

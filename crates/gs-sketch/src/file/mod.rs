@@ -178,6 +178,7 @@ impl SketchSet {
         let header = Header::read(&mut input)?;
         let mut set =
             Self::with_samples(&adjust(header.config())?, header.weight_epsilon, header.samples)?;
+        set.check_addable(&header.config(), header.weight_epsilon, header.samples)?;
         set.format_version = input.version;
         let is_as_stored = set.incidence.config().exact_below() == header.config().exact_below();
         let (mut attachment, numbers) = set.add_body(&header, input, 1, is_as_stored)?;
@@ -189,7 +190,8 @@ impl SketchSet {
         Ok(set)
     }
 
-    /// Adds `factor` times a stored sketch, without holding more of it than its ids and a few megabytes.
+    /// Adds `factor` times a stored sketch, without holding more of it than its ids, its attachment
+    /// and a few megabytes.
     ///
     /// # Errors
     /// As [`read`](Self::read) does, after which this set holds a part of the other. If the two
@@ -199,9 +201,9 @@ impl SketchSet {
         let header = Header::read(&mut input)?;
         self.check_addable(&header.config(), header.weight_epsilon, header.samples)?;
         self.lose_latest();
+        self.attachment.clear();
         let (attachment, _) = self.add_body(&header, input, factor, false)?;
         self.has_lost_latest |= latest::starts(&attachment);
-        self.attachment.clear();
         Ok(())
     }
 
@@ -213,7 +215,6 @@ impl SketchSet {
         factor: i64,
         keeps_forms: bool,
     ) -> Result<(Vec<u8>, Vec<u32>), Error> {
-        self.check_addable(&header.config(), header.weight_epsilon, header.samples)?;
         let (sketch, classes) = (&mut self.incidence, &mut self.weights);
         for _ in 0..input.number()? {
             let [start, end] =

@@ -6,6 +6,7 @@ use gs_l0::{Index, SparseRecovery};
 
 use super::cells::{put_cells, read_cells};
 use super::frames::{Decoder, Encoder, Put};
+use crate::exact::netting::add_up;
 use crate::samples::{Buffer, Graph};
 use crate::{Config, EdgeBuffer, EdgeStore, Error, Vertices, WeightedCount, pipeline};
 
@@ -64,11 +65,7 @@ fn encode_edges(mut edges: Vec<WeightedCount>) -> Vec<u8> {
     let order = |&((u, v), weight, _): &WeightedCount| {
         (u64::from(u) << 32 | u64::from(v), weight.to_bits())
     };
-    edges.sort_unstable_by_key(order);
-    edges.dedup_by(|part, kept| {
-        (order(part) == order(kept)).then(|| kept.2 = kept.2.wrapping_add(part.2)).is_some()
-    });
-    edges.retain(|edge| edge.2 != 0);
+    add_up(&mut edges, order, |edge| &mut edge.2);
     let mut out = Vec::new();
     for row in edges.chunk_by(|a, b| a.0.0 == b.0.0) {
         out.number(row[0].0.0.into());

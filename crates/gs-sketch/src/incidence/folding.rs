@@ -101,8 +101,7 @@ impl Shared {
             store.add_counted(&mut stage.exact, u, v, count);
             return self.check_size(store, stage);
         }
-        let update =
-            Update::new(if count < 0 { Op::Delete } else { Op::Insert }, u.into(), v.into());
+        let update = Update::one_of(count, u, v);
         (0..count.abs()).for_each(|_| stage.waiting.push(update));
         if stage.waiting.len() >= BATCH {
             self.flush(stage);

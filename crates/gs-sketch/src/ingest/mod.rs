@@ -10,8 +10,9 @@ use crate::{Batch, Error, Reader, Request, Stream, in_parallel, pipeline};
 
 /// Something that a [`pass`] folds over a stream.
 ///
-/// Threads take batches in no fixed order, so the result must not depend on order. A linear
-/// summary never does: what each thread holds is added up at the end, as shards and saved sketches
+/// Threads take batches in no fixed order, so the result must not depend on order, unless the
+/// request is [`with_in_order`](Request::with_in_order). A linear summary never does:
+/// what each thread holds is added up at the end, as shards and saved sketches
 /// are.
 pub trait Summary: Sync {
     /// What the threads of one pass share.

@@ -81,7 +81,12 @@ impl Latest {
         self.updates = updates;
     }
 
-    /// `false` if every link weighs 1.
+    /// The latest time of any row, if one has had a time.
+    pub fn time(&self) -> Option<f64> {
+        Some(self.now.0).filter(|&time| time != NO_TIME)
+    }
+
+    /// `false` only if every link weighs 1.
     pub fn has_weights(&self) -> bool {
         self.shards.iter().any(|pairs| pairs.has_weights())
     }

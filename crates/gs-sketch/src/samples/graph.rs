@@ -35,7 +35,7 @@ pub(crate) struct Graph {
     config: Config,
     ids: Arc<IdTable>,
     mixer: Mixer,
-    pub(crate) blank: Table,
+    blank: Table,
     /// Between passes it has no edge of a sketched level.
     pub(crate) store: EdgeStore,
     pub(crate) tables: Vec<Mutex<Tables>>,

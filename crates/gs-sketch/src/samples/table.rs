@@ -18,8 +18,8 @@ pub struct SampleShape {
 }
 
 impl SampleShape {
-    /// For sketches that give back `capacity` edges of a level. `epsilon` is the least error that the
-    /// caller sizes them for, and is only kept with them.
+    /// For sketches that give back `capacity` edges of a level, or 2^24 if that is less. `epsilon` is
+    /// the least error that the caller sizes them for, and is only kept with them.
     ///
     /// # Errors
     /// If `epsilon` is not between 0 and 1.

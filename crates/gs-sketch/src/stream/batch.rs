@@ -42,6 +42,12 @@ impl Update {
         Self { op, source, target }
     }
 
+    /// One of `count` copies of the edge between two numbers: a delete if that is negative.
+    #[inline]
+    pub(crate) fn one_of(count: i64, u: u32, v: u32) -> Self {
+        Self::new(if count < 0 { Op::Delete } else { Op::Insert }, u.into(), v.into())
+    }
+
     /// Insert or delete.
     #[inline]
     pub fn op(&self) -> Op {

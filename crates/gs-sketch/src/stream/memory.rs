@@ -26,7 +26,8 @@ impl MemoryStream {
         self.push(Op::Insert, u, v, 1.0)
     }
 
-    /// Appends a delete of weight 1.
+    /// Appends a delete of weight 1. Where weights are read, a delete must have that of its insert: see
+    /// [`push`](Self::push).
     pub fn delete(&mut self, u: impl Into<VertexId>, v: impl Into<VertexId>) -> &mut Self {
         self.push(Op::Delete, u, v, 1.0)
     }
@@ -60,13 +61,26 @@ impl<U: Into<VertexId>, V: Into<VertexId>> Extend<(U, V)> for MemoryStream {
 /// Inserts each edge, with its weight.
 impl<U: Into<VertexId>, V: Into<VertexId>> Extend<(U, V, f64)> for MemoryStream {
     fn extend<T: IntoIterator<Item = (U, V, f64)>>(&mut self, edges: T) {
-        edges.into_iter().for_each(|(u, v, weight)| _ = self.push(Op::Insert, u, v, weight));
+        self.extend(edges.into_iter().map(|(u, v, weight)| (Op::Insert, u, v, weight)));
     }
 }
 
 impl<U: Into<VertexId>, V: Into<VertexId>> Extend<(Op, U, V)> for MemoryStream {
     fn extend<T: IntoIterator<Item = (Op, U, V)>>(&mut self, updates: T) {
-        updates.into_iter().for_each(|(op, u, v)| _ = self.push(op, u, v, 1.0));
+        self.extend(updates.into_iter().map(|(op, u, v)| (op, u, v, 1.0)));
+    }
+}
+
+impl<U: Into<VertexId>, V: Into<VertexId>> Extend<(Op, U, V, f64)> for MemoryStream {
+    fn extend<T: IntoIterator<Item = (Op, U, V, f64)>>(&mut self, updates: T) {
+        updates.into_iter().for_each(|(op, u, v, weight)| _ = self.push(op, u, v, weight));
+    }
+}
+
+/// Inserts each edge of a list that is only borrowed.
+impl<'a, U: Clone + Into<VertexId>, V: Clone + Into<VertexId>> Extend<&'a (U, V)> for MemoryStream {
+    fn extend<T: IntoIterator<Item = &'a (U, V)>>(&mut self, edges: T) {
+        self.extend(edges.into_iter().cloned());
     }
 }
 

@@ -1,21 +1,21 @@
 //! Streams of updates that can be read by many threads, and read again.
 
 mod batch;
-mod memory;
+mod error;
+pub(crate) mod memory;
 mod request;
 
 use std::any::Any;
-use std::{error, fmt};
 
 use crate::{Interner, Seed};
 
 pub use batch::{Batch, Op, Question, Update};
-pub use memory::MemoryStream;
+pub use error::StreamError;
 pub use request::Request;
 
 /// A sequence of edge inserts and deletes.
 pub trait Stream: Sync {
-    /// Starts a pass, with between one and `readers` readers. Together they yield every update
+    /// Starts a pass, with at most `readers` readers. Together they yield every update
     /// once; a single reader yields them in order. Every pass yields the same updates.
     ///
     /// # Errors
@@ -71,51 +71,4 @@ pub trait Reader: Send {
     /// # Errors
     /// If the stream is unreadable or malformed.
     fn fill(&mut self, batch: &mut Batch) -> Result<bool, StreamError>;
-}
-
-/// Whatever error a stream's source has.
-#[derive(Debug)]
-pub struct StreamError {
-    cause: Box<dyn error::Error + Send + Sync>,
-    position: u64,
-    asks_restart: bool,
-}
-
-impl StreamError {
-    /// Wraps `cause`. When several threads fail, the error of the least `position` is reported.
-    pub fn new(cause: impl Into<Box<dyn error::Error + Send + Sync>>, position: u64) -> Self {
-        Self { cause: cause.into(), position, asks_restart: false }
-    }
-
-    /// Says that the stream found out midway how it must be read, and will be read so from now on.
-    #[must_use]
-    pub fn with_restart(self, asks_restart: bool) -> Self {
-        Self { asks_restart, ..self }
-    }
-
-    /// Whether a new pass, into an empty summary, will get past this error.
-    pub fn asks_restart(&self) -> bool {
-        self.asks_restart
-    }
-
-    /// The source's own error, which can be downcast.
-    pub fn cause(&self) -> &(dyn error::Error + Send + Sync + 'static) {
-        &*self.cause
-    }
-
-    pub(crate) fn position(&self) -> u64 {
-        self.position
-    }
-}
-
-impl fmt::Display for StreamError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.cause.fmt(f)
-    }
-}
-
-impl error::Error for StreamError {
-    fn source(&self) -> Option<&(dyn error::Error + 'static)> {
-        self.cause.source()
-    }
 }

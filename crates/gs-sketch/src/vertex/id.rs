@@ -91,7 +91,7 @@ impl<'a> IdRef<'a> {
     }
 
     /// The id, on its own.
-    pub fn to_id(self) -> VertexId {
+    pub(crate) fn to_id(self) -> VertexId {
         VertexId(match self.own_key() {
             Some(key) if key.is_hashed() => Repr::Text(format!("#{:x}", key.to_bits()).into()),
             Some(key) => Repr::OwnKey(key),
@@ -215,6 +215,12 @@ impl From<String> for VertexId {
     }
 }
 
+impl From<&String> for VertexId {
+    fn from(text: &String) -> Self {
+        text.as_str().into()
+    }
+}
+
 impl From<&VertexId> for VertexId {
     fn from(id: &VertexId) -> Self {
         id.clone()
@@ -233,4 +239,4 @@ macro_rules! from_integer {
     )*};
 }
 
-from_integer!(u32, u64, usize, i32, i64, i128);
+from_integer!(u8, u16, u32, u64, usize, i8, i16, i32, i64, i128);

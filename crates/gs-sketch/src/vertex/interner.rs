@@ -232,6 +232,11 @@ impl Interner {
         self.ids.find(key, |_, id| id.to_id()).unwrap_or_else(|| IdRef::from(key).to_id())
     }
 
+    /// The id that has this `number`.
+    pub fn id_of(&self, number: u32) -> VertexId {
+        self.ids.with_id(number, |id| id.to_id())
+    }
+
     /// Fails if `batch`, which it has recorded, has a delete.
     pub fn refuse_deletes(&self, batch: &Batch) -> Result<(), Error> {
         let delete = batch.updates().iter().find(|update| update.op() == Op::Delete);

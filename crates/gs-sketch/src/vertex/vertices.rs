@@ -207,7 +207,7 @@ impl Vertices {
     /// # Panics
     /// If there is no such vertex.
     pub fn id(&self, number: u32) -> VertexId {
-        self.interner.ids.with_id(self.order.interned[number as usize], |id| id.to_id())
+        self.interner.id_of(self.order.interned[number as usize])
     }
 
     /// The id of `vertex`; it panics as [`id`](Self::id) does.

@@ -14,7 +14,7 @@ const NONE: u32 = u32::MAX;
 
 /// The labels of one column, and how they differ from the old ones.
 #[derive(Clone, Debug)]
-pub(super) struct Kept {
+pub(super) struct KeptLabels {
     /// Every label, old or new.
     pub(super) names: Vertices,
     /// Each vertex's, among the names.
@@ -36,7 +36,7 @@ struct Overlap {
     vertices: u32,
 }
 
-impl Kept {
+impl KeptLabels {
     /// `least` has the least vertex in the cluster of each. No vertex is only declared.
     pub(super) fn new(
         vertices: &Vertices,
@@ -78,10 +78,6 @@ impl Kept {
     }
 }
 
-fn id(interner: &Interner, number: u32) -> VertexId {
-    interner.id(interner.key_of(number))
-}
-
 /// At each cluster's least vertex: the old label that it keeps, and how many old clusters it has parts of.
 fn inherit(overlaps: &[Overlap], vertices: &Vertices, least: &[u32]) -> (Vec<u32>, Vec<u32>) {
     let (mut claims, mut sources) = (vec![(0, NONE); least.len()], vec![0; least.len()]);
@@ -97,7 +93,7 @@ fn inherit(overlaps: &[Overlap], vertices: &Vertices, least: &[u32]) -> (Vec<u32
             }
         };
         let (most, label) = &mut claims[heir.new as usize];
-        let is_less = || id(vertices.interner(), heir.old) < id(vertices.interner(), *label);
+        let is_less = || vertices.interner().id_of(heir.old) < vertices.interner().id_of(*label);
         if heir.vertices > *most || (heir.vertices == *most && is_less()) {
             (*most, *label) = (heir.vertices, heir.old);
         }
@@ -115,7 +111,7 @@ fn name_the_rest(
     let interner = vertices.interner();
     // Numbers stay numbers, so that a column of them keeps its type.
     let greatest =
-        taken.iter().try_fold(-1, |most, &old| Some(id(interner, old).as_integer()?.max(most)));
+        taken.iter().try_fold(-1, |most, &old| Some(interner.id_of(old).as_integer()?.max(most)));
     let greatest = greatest.filter(|_| !taken.is_empty());
     let is_number = |vertex: usize| vertices.id(vertex as u32).as_integer().is_some();
     let mut fresh = Vec::new();
@@ -164,10 +160,10 @@ impl Previous<'_> {
         sort_in_parallel(&mut rows, threads);
         rows.dedup();
         let twice = rows.chunk_by(|a, b| a >> 32 == b >> 32).filter(|same| same.len() > 1);
-        if let Some(same) = twice.min_by_key(|same| id(interner, (same[0] >> 32) as u32)) {
-            let mut labels: Vec<_> = same.iter().map(|&row| id(interner, row as u32)).collect();
+        if let Some(same) = twice.min_by_key(|same| interner.id_of((same[0] >> 32) as u32)) {
+            let mut labels: Vec<_> = same.iter().map(|&row| interner.id_of(row as u32)).collect();
             labels.sort();
-            let (vertex, second) = (id(interner, (same[0] >> 32) as u32), labels.remove(1));
+            let (vertex, second) = (interner.id_of((same[0] >> 32) as u32), labels.remove(1));
             return Err(Error::TwoLabels { vertex, first: labels.remove(0), second });
         }
         for row in &mut rows {

@@ -9,9 +9,9 @@ use gs_sketch::{
     IncidenceSketch, SketchSet, Stream, ThresholdClasses, VertexId, VertexRef, Vertices,
 };
 
-use self::labels::Kept;
+use self::labels::KeptLabels;
 use self::summary::{Links, Size};
-use self::thresholds::Levels;
+use self::thresholds::Joins;
 pub use self::thresholds::Threshold;
 use super::components::forest::Forest;
 use super::components::spanning_forest;
@@ -27,10 +27,10 @@ use crate::options::Options;
 #[derive(Clone, Debug)]
 pub struct Clusters {
     forest: Forest,
-    levels: Levels,
+    levels: Joins,
     links: Links,
     /// For each column.
-    kept: Vec<Option<Kept>>,
+    kept: Vec<Option<KeptLabels>>,
     threads: usize,
 }
 
@@ -72,7 +72,7 @@ pub fn clusters(
         }
         let (classes, vertices) = run.threshold_classes(thresholds)?;
         let heaviest_first = classes.iter().map(|(least, class)| (*least, class));
-        let levels = Levels::new(heaviest_first, thresholds, &vertices, threads)?;
+        let levels = Joins::new(heaviest_first, thresholds, &vertices, threads)?;
         let counted = classes.into_iter().filter(|class| class.0 >= thresholds[0]);
         Ok(Clusters::of_levels(
             levels,
@@ -99,7 +99,7 @@ pub fn clusters_of_sketch(
     let classes = set.weights().filter(|classes| classes.epsilon() == 0.0);
     let classes = classes.ok_or_else(|| Error::NotSketched("mst:0".into()))?.sketches();
     let vertices = set.incidence().vertices_on(threads);
-    let levels = Levels::new(classes.rev(), thresholds, &vertices, threads)?;
+    let levels = Joins::new(classes.rev(), thresholds, &vertices, threads)?;
     Ok(Clusters::of_levels(levels, vertices, Links::default(), threads))
 }
 
@@ -121,7 +121,7 @@ impl Clusters {
         })
     }
 
-    fn of_levels(levels: Levels, vertices: Vertices, links: Links, threads: usize) -> Self {
+    fn of_levels(levels: Joins, vertices: Vertices, links: Links, threads: usize) -> Self {
         let (forest, kept) = (levels.first_forest(vertices), vec![None; levels.thresholds.len()]);
         Self { forest, levels, links, kept, threads }
     }
@@ -164,8 +164,13 @@ impl Clusters {
         }
         let vertices = self.forest.vertices();
         let kept = self.kept[column].insert(match column {
-            0 => Kept::new(vertices, self.forest.least(), previous, self.threads)?,
-            _ => Kept::new(vertices, &self.levels.least(column, vertices), previous, self.threads)?,
+            0 => KeptLabels::new(vertices, self.forest.least(), previous, self.threads)?,
+            _ => KeptLabels::new(
+                vertices,
+                &self.levels.least(column, vertices),
+                previous,
+                self.threads,
+            )?,
         });
         Ok(kept.known)
     }
@@ -179,7 +184,7 @@ impl Clusters {
     pub fn label_refs(&self) -> Vec<impl Iterator<Item = VertexRef>> {
         let vertices = self.forest.vertices();
         let mut all = self.levels.all_least(vertices).into_iter().skip(1);
-        let column = |(column, kept): (usize, &'_ Option<Kept>)| {
+        let column = |(column, kept): (usize, &'_ Option<KeptLabels>)| {
             let least = if column == 0 { None } else { all.next() };
             (column, least.filter(|_| kept.is_none()))
         };
@@ -191,6 +196,15 @@ impl Clusters {
             vertices.refs().map(move |vertex| vertex.number().map_or(vertex, &label))
         };
         columns.into_iter().map(labels).collect()
+    }
+
+    /// Each vertex in their order, with its label in each column.
+    pub fn labels(&self) -> impl Iterator<Item = (VertexId, Vec<VertexId>)> {
+        let mut columns = self.label_refs();
+        self.forest.vertices().iter().map(move |(id, _)| {
+            let labels = columns.iter_mut().flat_map(Iterator::next).enumerate();
+            (id, labels.map(|(column, label)| self.names(column).id_of(label)).collect())
+        })
     }
 
     fn label_ref(&self, vertex: u32) -> VertexRef {

@@ -39,14 +39,14 @@ impl Threshold {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Levels {
+pub(super) struct Joins {
     /// In the order given.
     pub(super) thresholds: Vec<Threshold>,
     /// The forest's edges, from the heaviest class.
     joins: Vec<(u32, u32)>,
 }
 
-impl Levels {
+impl Joins {
     /// `classes` come from the heaviest, each with its least weight.
     pub(super) fn new(
         classes: impl Iterator<Item = (f64, impl Borrow<IncidenceSketch>)>,

@@ -154,16 +154,29 @@ impl LiveComponents {
         self.sketch.prepare_for(updates);
     }
 
-    /// Adds `copies` copies of an edge, or removes them if negative.
+    /// Adds `copies` copies of an edge, or removes them if negative. [Where last rows
+    /// decide](Self::of_set) it is one row, which links or unlinks the pair.
     #[inline]
     pub fn update_keys(&mut self, u: Key, v: Key, copies: i32) {
-        let interner = self.sketch.interner();
-        self.update_interned(interner.intern_key(u), interner.intern_key(v), copies);
+        let (u, v) = self.numbers_of((u, v));
+        match copies {
+            _ if !self.is_latest() => self.update_interned(u, v, copies),
+            0 => {
+                [u, v].into_iter().for_each(|end| self.take_row((end, end), Some(1.0), None, None))
+            }
+            _ => self.take_row((u, v), (copies > 0).then_some(1.0), None, None),
+        }
     }
 
-    /// Likewise, for the interner's numbers.
     #[inline]
-    pub fn update_interned(&mut self, u: u32, v: u32, copies: i32) {
+    pub(super) fn numbers_of(&self, (u, v): (Key, Key)) -> (u32, u32) {
+        let interner = self.sketch.interner();
+        (interner.intern_key(u), interner.intern_key(v))
+    }
+
+    /// Changes the count of an edge between the interner's numbers, whatever the last rows say.
+    #[inline]
+    pub(super) fn update_interned(&mut self, u: u32, v: u32, copies: i32) {
         match &self.recording {
             Some(recording) if copies != 0 && u != v => {
                 self.record([u, v], copies, recording.listed)

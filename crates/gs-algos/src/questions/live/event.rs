@@ -47,7 +47,7 @@ impl Event {
         if forest.connected(ends[0], ends[1]) {
             return None;
         }
-        let id = |vertex| interner.id(interner.key_of(vertex));
+        let id = |vertex| interner.id_of(vertex);
         let (link, sizes) = (ends.map(id), ends.map(|end| forest.size(end).unwrap_or(1)));
         let smaller = ends[usize::from((sizes[1], &link[0]) < (sizes[0], &link[1]))];
         let mut smaller_side = Vec::from_iter(forest.members(smaller, listed).into_iter().map(id));

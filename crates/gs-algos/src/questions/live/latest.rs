@@ -14,7 +14,7 @@ impl LiveComponents {
     /// use gs_sketch::{Config, Latest, SketchSet};
     ///
     /// let config = Config::default();
-    /// let empty = SketchSet::of_latest(&config, None, Latest::new(config.seed()))?;
+    /// let empty = SketchSet::of_latest(&config, Latest::new(config.seed()))?;
     /// let mut live = gs_algos::LiveComponents::of_set(empty);
     /// live.insert("a", "b")?;
     /// live.insert("b", "a")?;
@@ -40,7 +40,7 @@ impl LiveComponents {
         window.inspect(|window| latest.expire(|time| window.has_expired(time)));
         latest.interner().add(sketch.interner())?;
         latest.set_updates(sketch.updates());
-        Ok(Some(SketchSet::of_latest(&sketch.config().with_threads(self.threads), None, latest)?))
+        Ok(Some(SketchSet::of_latest(&sketch.config().with_threads(self.threads), latest)?))
     }
 
     /// Whether the last row of a pair decides.
@@ -94,7 +94,7 @@ impl LiveComponents {
         let (op, window) = (weight.map_or(Op::Delete, |_| Op::Insert), window.zip(time));
         let Some(latest) = &mut self.latest else {
             return match window {
-                Some((window, time)) => window.apply(self, self.by_keys(op, u, v), time),
+                Some((window, time)) => window.count(self, self.by_keys(op, u, v), time),
                 None => self.update_interned(u, v, op.delta() as i32),
             };
         };
@@ -138,12 +138,12 @@ impl LiveComponents {
         if self.recording.is_some() {
             // Which link makes each split depends on their order.
             let interner = self.sketch().interner();
-            neighbours.sort_by_cached_key(|&other| interner.id(interner.key_of(other)));
+            neighbours.sort_by_cached_key(|&other| interner.id_of(other));
         }
         for other in neighbours {
             match window.as_deref_mut() {
                 Some(window) => {
-                    window.apply(self, self.by_keys(Op::Delete, vertex, other), window.now())
+                    window.count(self, self.by_keys(Op::Delete, vertex, other), window.now())
                 }
                 None => self.update_interned(vertex, other, -1),
             }

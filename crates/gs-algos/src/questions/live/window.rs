@@ -67,16 +67,26 @@ impl Window {
 
     /// Moves the clock to `time` if that is later, and applies `update`.
     pub fn apply(&mut self, graph: &mut LiveComponents, update: Update, time: f64) {
+        let (ends, weight) =
+            (graph.numbers_of(update.ends()), (update.op() == Op::Insert).then_some(1.0));
+        match graph.is_latest() {
+            true => graph.take_row(ends, weight, Some(time), Some(self)),
+            false => self.count(graph, update, time),
+        }
+    }
+
+    /// Likewise for one copy, whatever the last rows say.
+    pub(super) fn count(&mut self, graph: &mut LiveComponents, update: Update, time: f64) {
         self.advance(graph, time);
-        graph.update_keys(update.ends().0, update.ends().1, self.take_in(update, time));
+        change(graph, update.ends(), self.take_in(update, time));
     }
 
     /// Likewise for an update that takes the place of its pair's live copy, in one step.
     pub(super) fn replace(&mut self, graph: &mut LiveComponents, update: Update, time: f64) {
         self.advance(graph, time);
         let (u, v) = update.ends();
-        let change = self.take_in(Update::new(Op::Delete, u, v), time) + self.take_in(update, time);
-        graph.update_keys(u, v, change);
+        let copies = self.take_in(Update::new(Op::Delete, u, v), time) + self.take_in(update, time);
+        change(graph, (u, v), copies);
     }
 
     fn advance(&mut self, graph: &mut LiveComponents, time: f64) {
@@ -88,7 +98,7 @@ impl Window {
             // A delete may have taken this copy already.
             let oldest = self.copies.get(&pair).and_then(VecDeque::front);
             if oldest.is_some_and(|&time| self.has_expired(time)) && self.take_oldest(pair) {
-                graph.update_keys(pair.0, pair.1, -1);
+                change(graph, pair, -1);
             }
         }
     }
@@ -135,4 +145,9 @@ impl Window {
         let times = self.copies.entry(pair).or_default();
         times.insert(times.partition_point(|&earlier| earlier <= time), time);
     }
+}
+
+fn change(graph: &mut LiveComponents, ends: (Key, Key), copies: i32) {
+    let (u, v) = graph.numbers_of(ends);
+    graph.update_interned(u, v, copies);
 }

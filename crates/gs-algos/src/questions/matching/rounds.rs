@@ -19,13 +19,13 @@ const KEPT_SAMPLES: usize = 3;
 const PATIENCE: usize = 24;
 
 #[derive(Default, serde::Serialize, serde::Deserialize)]
-struct Tally {
+struct Sums {
     deficits: Deficits,
     /// Net copies of the edges that the latest dual leaves uncovered. It only steers the next rates.
     uncovered: i64,
 }
 
-impl Sum for Tally {
+impl Sum for Sums {
     fn add(&mut self, other: Self) {
         self.deficits.add(other.deficits);
         self.uncovered += other.uncovered;
@@ -73,12 +73,12 @@ pub(super) fn improve(
         let (per_importance, per_uncovered) =
             (half / (2.0 * importance), half / uncovered.max(1.0));
         let bounds = Bounds::new(&duals, scale, n, epsilon, seed);
-        let rate = |tally: &mut Tally, edge: Edge, delta: i64| {
+        let rate = |sums: &mut Sums, edge: Edge, delta: i64| {
             if edge.weight <= 0.0 {
                 return (0.0, 0.0);
             }
-            let coverage = bounds.count(&mut tally.deficits, edge, delta);
-            tally.uncovered += delta * i64::from(coverage.latest_misses);
+            let coverage = bounds.count(&mut sums.deficits, edge, delta);
+            sums.uncovered += delta * i64::from(coverage.latest_misses);
             let importance = if coverage.misses == 0 { 1.0 } else { growth.powi(coverage.misses) };
             (
                 (per_importance * importance).max(if coverage.latest_misses {
@@ -89,16 +89,16 @@ pub(super) fn improve(
                 importance,
             )
         };
-        let tally;
-        (sample, tally) = run.draw(|tally, edge, delta| rate(tally, edge, delta).0)?;
-        bound = bound.min(bounds.least(&tally.deficits));
+        let sums;
+        (sample, sums) = run.draw(|sums, edge, delta| rate(sums, edge, delta).0)?;
+        bound = bound.min(bounds.least(&sums.deficits));
 
-        let seen = sample.edges.iter().map(|&edge| rate(&mut Tally::default(), edge, 0));
+        let seen = sample.edges.iter().map(|&edge| rate(&mut Sums::default(), edge, 0));
         importance = seen
             .map(|(rate, importance)| importance / rate.min(1.0) / sample.thinning)
             .sum::<f64>()
             .max(edges);
-        uncovered = (tally.uncovered as f64).min(edges);
+        uncovered = (sums.uncovered as f64).min(edges);
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) fn spanner(
     let vertices = run.vertices().clone();
     let (n, (centres, found)) = (vertices.numbered(), by_rank.finish(&vertices)?);
     let mut clusters =
-        Clusters { levels: vec![(0..n as u32).collect()], kept, vertices: &vertices };
+        Hierarchy { levels: vec![(0..n as u32).collect()], kept, vertices: &vertices };
     clusters.add_level(|vertex| centres.contains(vertices.key(vertex)), found)?;
 
     // More levels than log n would only add edges. The rate leaves about n^(1/k) clusters at the last.
@@ -38,14 +38,14 @@ pub(super) fn spanner(
 }
 
 /// At level i each vertex of a cluster is within i edges of its centre.
-struct Clusters<'a> {
+struct Hierarchy<'a> {
     /// Each vertex's centre at each level, until it drops out.
     levels: Vec<Vec<u32>>,
     kept: ShortPaths,
     vertices: &'a Vertices,
 }
 
-impl Clusters<'_> {
+impl Hierarchy<'_> {
     /// Chosen clusters go on. Another's vertex joins one by an edge of `found`, or drops out.
     fn add_level(
         &mut self,

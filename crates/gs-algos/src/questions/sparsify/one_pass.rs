@@ -9,6 +9,7 @@ use gs_sketch::{Linear, NestedSamples, SampleLevels, SampleShape, SketchSet};
 
 use super::density::Density;
 use crate::edge::Edge;
+use crate::engine::copies::Copies;
 use crate::engine::report::Report;
 use crate::engine::run::Run;
 use crate::error::Error;
@@ -35,8 +36,7 @@ pub fn sparsifier_shape(epsilon: f64, options: &Options) -> Result<SampleShape, 
 /// The one pass.
 pub(crate) fn sketch(run: &mut Run, epsilon: f64) -> Result<NestedSamples, Error> {
     let (options, interner) = (run.options, run.interner());
-    let (config, shape) =
-        (options.config.with_threads(options.threads), sparsifier_shape(epsilon, &options)?);
+    let (config, shape) = (options.config, sparsifier_shape(epsilon, &options)?);
     let empty = || {
         let samples = NestedSamples::new(&config, shape, interner.clone());
         Ok(samples.with_weights(options.weights).with_insert_only(options.insert_only))
@@ -80,7 +80,7 @@ pub(crate) fn read(
     if levels.is_sketched() {
         run.saw_sketched();
     }
-    let (edges, is_exact) = contract_by_level(levels, density)?;
+    let (edges, is_exact) = contract_by_level(levels, density, run.copies.as_mut())?;
     if !is_exact {
         run.saw_sampled();
     }
@@ -90,6 +90,7 @@ pub(crate) fn read(
 fn contract_by_level(
     mut levels: SampleLevels,
     density: Density,
+    mut copies: Option<&mut Copies>,
 ) -> Result<(Vec<Edge>, bool), Error> {
     let vertices = levels.vertices().clone();
     let edge = |&((u, v), weight, _): &(_, _, i64)| Edge::new(u, v, weight);
@@ -110,6 +111,9 @@ fn contract_by_level(
     while let Some(one_over_rate) = levels.next_inverse_rate() {
         let found = levels.take_between(&parts.part_of).ok_or(Error::Stalled)?;
         check_counts(&found)?;
+        if let Some(copies) = &mut copies {
+            copies.record(found.iter().filter(|it| it.2 > 1).map(|it| (edge(it), it.2)).collect());
+        }
         between.extend(found.into_iter().map(|found| edge(&found)));
         Edge::sort_distinct(&mut between);
         if levels.next_inverse_rate().is_none() {

@@ -17,7 +17,8 @@ use crate::error::Error;
 use crate::options::Options;
 
 /// What [`triangles`] counts, and how.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Counting {
     /// Triangles in a sample of the edges, scaled up. It is best when triangles share few edges.

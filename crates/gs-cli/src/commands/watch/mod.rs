@@ -80,11 +80,7 @@ fn duration(text: &str) -> Result<f64, &'static str> {
 fn by_latest(empty: &SketchSet) -> Result<SketchSet> {
     let sketch = empty.incidence();
     ensure!(empty.is_empty(), Error::NoLatest);
-    Ok(SketchSet::of_latest(
-        sketch.config(),
-        None,
-        Latest::with_interner(sketch.interner().clone()),
-    )?)
+    Ok(SketchSet::of_latest(sketch.config(), Latest::with_interner(sketch.interner().clone()))?)
 }
 
 /// Gives `session` the whole input.

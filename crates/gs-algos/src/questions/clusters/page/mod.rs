@@ -12,7 +12,7 @@ use gs_sketch::IncidenceSketch;
 
 use self::html::{code, count, table};
 use self::outline::Outline;
-use super::labels::Kept;
+use super::labels::KeptLabels;
 use super::summary::{self, Links, Size};
 use super::thresholds::Threshold;
 use crate::edge::Edge;
@@ -40,7 +40,7 @@ pub(super) struct Facts<'a> {
     pub(super) forest: &'a Forest,
     pub(super) thresholds: &'a [Threshold],
     pub(super) links: &'a Links,
-    pub(super) kept: Option<&'a Kept>,
+    pub(super) kept: Option<&'a KeptLabels>,
     pub(super) threads: usize,
 }
 
@@ -128,7 +128,7 @@ fn against_threshold(thresholds: &[Threshold]) -> String {
 }
 
 /// A change is as big as what is outside its largest part.
-fn changes(kept: &Kept) -> String {
+fn changes(kept: &KeptLabels) -> String {
     let list = |title: &str, header, [whole, part]: [usize; 2]| {
         let mut groups = BTreeMap::<u32, Vec<(u32, u32)>>::new();
         kept.changes
