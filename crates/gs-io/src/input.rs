@@ -61,7 +61,11 @@ impl Input {
     /// [`with_weight`](ReadOptions::with_weight) if no weights were asked for.
     pub fn unused_flags(&self) -> Vec<&'static str> {
         let Reading { options, followed, .. } = &self.sources.reading;
-        options.flags().filter(|flag| !followed.lock().contains(flag)).collect()
+        // Those for a table of labels are made from the stream's, and were not given.
+        options
+            .flags()
+            .filter(|flag| options.labels.is_none() && !followed.lock().contains(flag))
+            .collect()
     }
 
     /// How many bad rows the last whole pass skipped.

@@ -35,6 +35,7 @@ impl Input {
     pub fn go_on_from(&self, earlier: Latest) -> Result<(), Error> {
         self.sources.reading.is_latest.store(true, Relaxed);
         self.sources.reading.follows_weights.fetch_or(earlier.has_weights(), Relaxed);
+        earlier.time().inspect(|&time| self.sources.reading.memory.lock().keep_saved_time(time));
         let mut log = self.log.lock();
         let goes_on = std::mem::replace(&mut log.goes_on, true);
         match &mut log.rows {
@@ -44,8 +45,8 @@ impl Input {
         Ok(())
     }
 
-    /// Says that the input goes on from rows that have been counted elsewhere, so that a delete without
-    /// an insert is no cause for a warning. [`add_to`](Self::add_to) says so itself.
+    /// Says that the input goes on from rows that have been counted elsewhere, so that flagged rows
+    /// without inserts earn no warning. [`add_to`](Self::add_to) says so itself.
     pub fn go_on_from_counts(&self) {
         self.sources.reading.follows_counts.store(true, Relaxed);
     }

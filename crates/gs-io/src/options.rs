@@ -81,7 +81,8 @@ impl FromStr for Uuids {
 /// Messages name each option by its flag in the `gsketch` command: `--skip-bad-lines` is
 /// [`with_skip_bad_lines`](Self::with_skip_bad_lines), and so on.
 ///
-/// To serde, each field is named as its `with_` method is. One that is left out has its default.
+/// To serde, each field is named as its `with_` method is, but `source` and `target` are the lists of
+/// parts. One that is left out has its default.
 ///
 /// ```
 /// let json = r#"{ "source": ["left_id"], "target": ["3"], "where": ["score >= 0.9"], "separator": "tab" }"#;

@@ -87,7 +87,7 @@ pub(crate) fn parts(folder: &Path) -> Result<Vec<(PathBuf, Partition)>, Error> {
     let is_part = |(path, partition): &(PathBuf, Partition)| {
         let is_numbered = ["part-", "data_"].iter().any(|start| file_name(path).starts_with(start));
         path.extension().is_some_and(|extension| extension == "parquet" || extension == "pq")
-            || (is_numbered && partition.is_empty())
+            || ((is_numbered || path.extension() == Some("gsk".as_ref())) && partition.is_empty())
     };
     match parts.iter().find(|part| !(part.0.is_file() && is_part(part))) {
         _ if parts.is_empty() => refuse("is a folder without .parquet files".into()),

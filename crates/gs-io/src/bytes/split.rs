@@ -13,7 +13,7 @@ const BLOCK: usize = 64;
 fn mask(text: &[u8], start: usize, test: impl Fn(u8x16) -> u8x16) -> u64 {
     let of = |block: &[u8; BLOCK]| {
         let quarters =
-            block.as_chunks().0.iter().map(|&bytes| test(u8x16::new(bytes)).to_bitmask());
+            block.as_chunks().0.iter().map(|&bytes| test(u8x16::from(bytes)).to_bitmask());
         quarters.enumerate().fold(0, |all, (at, bits)| all | u64::from(bits) << (16 * at))
     };
     let rest = &text[start..];

@@ -208,7 +208,7 @@ impl Evidence<'_> {
                 None => Operation::of(convention, at, &values),
             }
         }));
-        if choices.ends().is_none() {
+        if self.header.is_some() && choices.ends().is_none() {
             self.choose_pair(choices)?;
         }
         Ok(())
@@ -219,6 +219,10 @@ impl Evidence<'_> {
         let names = self.header.unwrap_or_default();
         let mut columns = choices.free(names.len());
         columns.extend(choices.ends.iter().flatten());
+        // `--delete-where` may ask of an end.
+        for &column in choices.others.iter().filter(|column| !self.wrapping.contains(column)) {
+            columns.extend((!columns.contains(&column)).then_some(column));
+        }
         let mut pairs = pairs(names, &columns);
         pairs
             .retain(|pair| choices.ends.iter().flatten().all(|given| pair.columns.contains(given)));
@@ -292,7 +296,8 @@ impl Evidence<'_> {
         }
         free.retain(|&column| choices.op != Choice::At(column) && !self.is_row_number(column));
         free.retain(|&column| {
-            !BOOKKEEPING.iter().any(|start| self.name(column).starts_with(start))
+            let name = self.name(column).to_ascii_lowercase();
+            !BOOKKEEPING.iter().any(|start| name.starts_with(start))
         });
         let index = self.index.iter().filter_map(|name| position(self.header?, name));
         if let [source, target, ..] = index.filter(|at| free.contains(at)).collect::<Vec<_>>()[..] {

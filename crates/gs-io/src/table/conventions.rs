@@ -75,6 +75,8 @@ pub(crate) const HIDE_UPDATES: [&str; 5] = [
 ];
 /// The commit that a change belongs to, in Delta and Iceberg. Its rows come in no order.
 pub(crate) const COMMITS: [&str; 2] = ["_commit_version", "_change_ordinal"];
+/// When that commit was made.
+pub(crate) const COMMIT_TIMES: [&str; 1] = ["_commit_timestamp"];
 /// Columns whose names have one of these words may say when a row was written.
 pub(crate) const WHEN_WORDS: [&str; 11] = [
     "time",
@@ -246,8 +248,8 @@ pub(crate) const ENDED_WORDS: [&str; 7] =
 /// as do these.
 pub(crate) const ENDED_NAMES: [&str; 5] =
     ["validto", "validuntil", "dbtvalidto", "effectiveto", "deletetime"];
-/// Columns that are false for a link that is gone.
-pub(crate) const LIVE_NAMES: [&str; 10] = [
+/// Columns that are false for a link that is gone, or never was one.
+pub(crate) const LIVE_NAMES: [&str; 13] = [
     "active",
     "isactive",
     "fivetranactive",
@@ -258,6 +260,9 @@ pub(crate) const LIVE_NAMES: [&str; 10] = [
     "islive",
     "inservice",
     "exists",
+    "ismatch",
+    "matched",
+    "isduplicate",
 ];
 /// Columns in which −1 may take back a 1.
 pub(crate) const COUNT_NAMES: [&str; 6] =

@@ -43,7 +43,10 @@ impl Doubts<'_> {
         let doubts = [
             (
                 "other ends",
-                self.lists().or_else(|| self.other_ends(ends)).or_else(|| self.period(ends)),
+                self.lists()
+                    .or_else(|| self.other_ends(ends))
+                    .or_else(|| self.period(ends))
+                    .or_else(|| self.systems(ends)),
             ),
             ("matrix", self.matrix(ends)),
             ("two tables", self.datasets().or_else(|| self.two_tables(ends))),
@@ -98,7 +101,12 @@ impl Doubts<'_> {
         } else {
             return None;
         };
-        Some(format!(
+        Some(self.rather([first, second], pair))
+    }
+
+    fn rather(&self, [first, second]: [usize; 2], pair: [usize; 2]) -> String {
+        let table = self.table;
+        format!(
             "columns {} and {} are read as the ends, and {} and {} look more like them; give {}, or {} \
              if it is right",
             table.shown(first),
@@ -107,7 +115,26 @@ impl Doubts<'_> {
             table.shown(pair[1]),
             self.choice(pair),
             self.choice([first, second])
-        ))
+        )
+    }
+
+    /// The ends were taken by their names, and have few values beside a pair of columns of ids.
+    fn systems(&self, ends: [usize; 2]) -> Option<String> {
+        let (table, names) = (self.table, self.table.header?);
+        let holds_ids = |column| table.shape(column).is_some_and(Shape::is_id);
+        if self.roles.reason != Reason::Names || ends.into_iter().any(holds_ids) {
+            return None;
+        }
+        let count = |columns: [usize; 2]| {
+            columns
+                .into_iter()
+                .flat_map(|it| table.values(it))
+                .collect::<foldhash::HashSet<_>>()
+                .len()
+        };
+        let ids: Vec<_> = self.free.iter().copied().filter(|&column| holds_ids(column)).collect();
+        let pair = pairs(names, &ids).first()?.columns;
+        (count(pair) >= 2 * count(ends)).then(|| self.rather(ends, pair))
     }
 
     /// Whether `key` tells the rows apart, and `column` names some of them, as in a chart of managers.
@@ -173,7 +200,7 @@ impl Doubts<'_> {
                 shape == Shape::Date || self.numbers(column).is_some_and(are_years)
             })
         };
-        let is_named = ["from", "start"].contains(&&*self.table.name(ends[0]).to_lowercase());
+        let is_named = self.table.is_named(ends[0], &["from", "start"]);
         let &[source, target, ..] = self.free else { return None };
         (self.roles.reason == Reason::Names && is_named && ends.into_iter().all(is_time)).then(|| {
             format!(
@@ -301,8 +328,7 @@ impl Doubts<'_> {
         let op = self.roles.op.as_ref()?;
         let is_open =
             self.options.op.is_none() && self.options.filter.is_empty() && table.earlier.is_none();
-        let is_state =
-            op.is_flag || ["status", "state"].contains(&&*table.name(op.column).to_lowercase());
+        let is_state = op.is_flag || table.is_named(op.column, &["status", "state"]);
         let is_delete = |value: &&str| op.change(Cell::Token(value)) == Some(Change::Delete);
         let word = table.values(op.column).find(is_delete);
         let word =
@@ -323,8 +349,7 @@ impl Doubts<'_> {
     /// Where last rows decide, that matters only if the key comes with other ends.
     fn hidden_updates(&self, ends: [usize; 2], is_counted: bool) -> Option<String> {
         let table = self.table;
-        let op =
-            self.roles.op.as_ref().filter(|op| HIDE_UPDATES.contains(&table.name(op.column)))?;
+        let op = self.roles.op.as_ref().filter(|op| table.is_named(op.column, &HIDE_UPDATES))?;
         let key = self
             .free
             .iter()

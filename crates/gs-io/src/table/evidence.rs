@@ -119,6 +119,11 @@ impl<'a> Evidence<'a> {
         self.header.and_then(|names| names.get(column)).map_or("", String::as_str)
     }
 
+    /// Whether it is one of `names`, in any case: warehouses write them in capitals.
+    pub(super) fn is_named(&self, column: usize, names: &[&str]) -> bool {
+        names.iter().any(|name| name.eq_ignore_ascii_case(self.name(column)))
+    }
+
     /// The column, for a message.
     pub(super) fn shown(&self, column: usize) -> String {
         match self.name(column) {

@@ -72,7 +72,7 @@ impl Test {
             name: table.shown(column),
             is_partition: table.is_partition(column),
             tells_when: matches!(operand, Operand::Time(..))
-                || COMMITS.contains(&table.name(column))
+                || table.is_named(column, &COMMITS)
                 || (is_order && table.tells_when(column)),
             comparison,
             is_order,
@@ -101,7 +101,7 @@ impl Test {
         self.is_inequality() || self.comparison.iter().any(|order| (least..=most).contains(order))
     }
 
-    fn is_inequality(&self) -> bool {
+    pub(super) fn is_inequality(&self) -> bool {
         !self.is_order && !self.comparison.contains(&Ordering::Equal)
     }
 

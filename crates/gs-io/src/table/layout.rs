@@ -55,11 +55,13 @@ pub(crate) struct Layout {
     pub(super) suspects: Vec<Suspect>,
     /// The column of the operations, as a condition takes it.
     pub(super) op_name: String,
+    /// Likewise that of the weights.
+    pub(super) weight_name: String,
     /// Whether the operations are words, as those of a database's feed are.
     pub(super) is_feed: bool,
     /// Whether a column such as `id` tells rows apart, so that an update may change their ends.
     pub(super) has_key: bool,
-    /// Whether its times are the numbers of commits, in which deletes come before inserts.
+    /// Whether its times are those of commits, in which deletes come before inserts.
     pub(super) has_commits: bool,
     pub(super) width: usize,
     pub(super) decimal_comma: bool,
@@ -320,20 +322,33 @@ impl Layout {
             },
             Weight::Read(column, is_needed) => match row.cell(column) {
                 cell if cell.is_empty() && is_needed && op == Op::Insert => {
-                    Err(Fault::row("the weight is missing"))
+                    Err(Fault::row(format!("the weight is missing; {}", self.without_weightless())))
                 }
                 cell if cell.is_empty()
                     && op == Op::Insert
                     && self.width > column
                     && sink.context.request.latest() =>
                 {
-                    sink.warn("no weight", || "a link that has no weight is kept with 1".into());
+                    sink.warn("no weight", || {
+                        format!(
+                            "a link that has no weight is kept with 1; {}",
+                            self.without_weightless()
+                        )
+                    });
                     Ok(None)
                 }
                 cell if cell.is_empty() || (op == Op::Delete && cell.is_null()) => Ok(None),
                 cell => self.number(cell).map(Some),
             },
         }
+    }
+
+    #[cold]
+    fn without_weightless(&self) -> String {
+        format!(
+            "with --where {} such rows are no links",
+            argument(&format!("{} !=", self.weight_name))
+        )
     }
 
     #[inline]
@@ -347,16 +362,17 @@ impl Layout {
 
     pub(super) fn time(&self, row: &impl Row, op: Op, sink: &Sink) -> Result<Option<f64>, Fault> {
         let Some((column, times)) = &self.time else { return Ok(None) };
-        let earlier = if self.has_commits && op == Op::Delete { 0.5 } else { 0.0 };
+        let placed =
+            |time: f64| if self.has_commits && op == Op::Delete { time.next_down() } else { time };
         match row.cell(*column) {
-            Cell::Time(seconds) => Ok(Some(seconds)),
+            Cell::Time(seconds) => Ok(Some(placed(seconds))),
             Cell::Unreadable(why) => Err(Fault::row(why)),
             cell if cell.is_empty() && sink.context.request.latest() => Err(Fault::row(
                 "the row has no time, so whether it is its pair's last is not known; \
                  --time none goes by the order of the rows",
             )),
             cell if cell.is_empty() => Ok(None),
-            cell => times.read(&cell.text()).map(|time| Some(time - earlier)),
+            cell => times.read(&cell.text()).map(|time| Some(placed(time))),
         }
     }
 

@@ -1,6 +1,8 @@
 //! What the earlier sources of an input showed, so that the parts of one table are read alike.
 
-use foldhash::HashSet;
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
 
 use super::evidence::Roles;
 
@@ -20,6 +22,11 @@ pub(crate) struct Memory {
     /// Neo4j's id space whose ids go without its name, once that is decided.
     plain_space: Option<Option<String>>,
     descriptions: HashSet<String>,
+    /// The latest time that the first rows have shown up to each source: in each named column, and for
+    /// `None` in whichever orders the rows.
+    times: HashMap<Option<String>, BTreeMap<usize, f64>>,
+    /// That of the saved rows which the input goes on from.
+    saved_time: Option<f64>,
 }
 
 impl Memory {
@@ -47,6 +54,22 @@ impl Memory {
                 roles: roles.clone(),
             });
         }
+    }
+
+    pub(crate) fn keep_saved_time(&mut self, time: f64) {
+        self.saved_time = Some(self.saved_time.map_or(time, |saved| saved.max(time)));
+    }
+
+    /// The latest time before this source, in a `column` or else among those that order the rows.
+    pub(crate) fn time_before(&self, source: usize, column: Option<&str>) -> Option<f64> {
+        let times = self.times.get(&column.map(String::from));
+        let read = times.and_then(|times| Some(*times.range(..source).next_back()?.1));
+        read.or(self.saved_time.filter(|_| column.is_none()))
+    }
+
+    pub(crate) fn keep_time(&mut self, source: usize, column: Option<&str>, time: f64) {
+        let time = self.time_before(source, column).map_or(time, |before| before.max(time));
+        self.times.entry(column.map(String::from)).or_default().insert(source, time);
     }
 
     /// What goes before the ids of each of these id spaces. If the first table has only one, its ids

@@ -26,6 +26,7 @@ impl Layout {
                 && !sink.context.request.latest()
                 && (matches!(change, Some(Change::Delete | Change::Before))
                     || self.is_deleted(row, sink)?)
+                && !self.is_cut_off(row, sink)
             {
                 sink.warn("filtered delete", || {
                     format!(
@@ -43,11 +44,14 @@ impl Layout {
     /// Whether a condition picks a part of the log, by time, folder or operation, and not a kind of
     /// link. It is then meant to part deletes from their inserts.
     fn cuts_the_log(&self, test: &Test) -> bool {
-        let op = self.roles.op.as_ref().map(|op| op.column);
-        test.tells_when
+        self.is_by_time(test)
             || test.is_partition
-            || [op, self.roles.time].contains(&Some(test.column))
+            || self.roles.op.as_ref().is_some_and(|op| op.column == test.column)
             || self.deletes.iter().any(|delete| delete.column == test.column)
+    }
+
+    fn is_by_time(&self, test: &Test) -> bool {
+        test.tells_when || self.roles.time == Some(test.column)
     }
 
     /// Takes in a row that fails `--where`, and may yet undo one that does not.
@@ -58,13 +62,22 @@ impl Layout {
         change: Option<Change>,
         sink: &mut Sink,
     ) -> Result<(), Fault> {
-        if change == Some(Change::Nothing) || self.is_cut_off(row, sink) {
+        if change == Some(Change::Nothing) {
+            return self.take_no_link(row, sink);
+        } else if self.is_cut_off(row, sink) {
+            if sink.context.request.latest() && sink.context.options().latest.is_none() {
+                self.check_cut_by_time(row, sink);
+            }
             return self.take_no_link(row, sink);
         }
         let op = match change {
-            Some(Change::Insert) | None if self.deletes.is_empty() => Op::Insert,
+            Some(Change::Insert) if self.deletes.is_empty() => Op::Insert,
             _ => self.failing_op(row, change, sink)?,
         };
+        // A condition on a column is how one says that its marks are no links.
+        for suspect in self.suspects.iter().filter(|it| op == Op::Insert && !it.is_tested) {
+            suspect.watch(row.cell(suspect.column), sink);
+        }
         if sink.context.request.latest() {
             return self.take_no_link(row, sink);
         } else if let [Some(u), Some(v)] = self.mention_ends(row, sink)? {
@@ -74,11 +87,34 @@ impl Layout {
     }
 
     /// Whether such a row is outside the part of the log that is asked for. It has failed already, so
-    /// a cell that cannot be compared does not matter.
+    /// a cell that cannot be compared does not matter. A row without a time is at none, and so is not.
     #[inline]
     fn is_cut_off(&self, row: &impl Row, sink: &mut Sink) -> bool {
-        let mut cuts = self.filter.iter().filter(|test| self.cuts_the_log(test));
-        cuts.any(|test| !test.holds(row.cell(test.column), sink).unwrap_or(true))
+        self.filter.iter().any(|test| self.cuts_off(test, row, sink))
+    }
+
+    #[inline]
+    fn cuts_off(&self, test: &Test, row: &impl Row, sink: &mut Sink) -> bool {
+        self.cuts_the_log(test) && {
+            let cell = row.cell(test.column);
+            let is_timeless = self.is_by_time(test) && test.asks_for_value() && cell.is_null();
+            !is_timeless && !test.holds(cell, sink).unwrap_or(true)
+        }
+    }
+
+    /// Warns that a cut by time does not do what it does to counted rows, where nobody has asked for last rows.
+    #[cold]
+    fn check_cut_by_time(&self, row: &impl Row, sink: &mut Sink) {
+        let mut by_time = self.filter.iter().filter(|test| self.is_by_time(test));
+        if let Some(test) = by_time.find(|test| self.cuts_off(test, row, sink)) {
+            sink.warn("cut by time", || {
+                format!(
+                    "the last row of each pair decides here, so one that fails the condition on column {} \
+                     unlinks its pair; give --latest if that is meant, or else remove such rows from the input",
+                    test.name
+                )
+            });
+        }
     }
 
     /// The operation of such a row, with the errors and warnings that it would earn as a link.
@@ -92,7 +128,7 @@ impl Layout {
         let op = match change {
             Some(Change::Delete) => Op::Delete,
             _ if self.is_deleted(row, sink).unwrap_or(false) => Op::Delete,
-            Some(Change::Insert) | None => Op::Insert,
+            Some(Change::Insert) => Op::Insert,
             _ => self.other_op(row, change, sink)?,
         };
         if op == Op::Delete && self.is_feed {
@@ -143,7 +179,8 @@ impl Layout {
     }
 
     /// The layout for rows that all fail `--where`, if `bounds` shows that they do. It reads only their
-    /// ends, their operations and what cuts the log. `bounds` gives the least and greatest number of a column that has no empty cell.
+    /// ends, their operations, what may mark deletes and what cuts the log.
+    /// `bounds` gives the least and greatest number of a column that has no empty cell.
     #[cfg(feature = "parquet")]
     pub(crate) fn for_failing_rows(
         &self,
@@ -159,7 +196,6 @@ impl Layout {
             weight: Weight::Unused,
             time: None,
             filter: self.filter.iter().filter(|test| self.cuts_the_log(test)).cloned().collect(),
-            suspects: Vec::new(),
             ..self.clone()
         })
     }

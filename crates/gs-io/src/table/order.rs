@@ -2,33 +2,75 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::conventions::COMMITS;
+use super::conventions::{COMMIT_TIMES, COMMITS};
 use super::evidence::{Evidence, Roles};
 use crate::pass::context::Context;
 
-/// The column that is read as times, and whether it numbers commits.
+/// A time from this up may count from 1970, in seconds or less.
+const EPOCH: f64 = 1e8;
+/// A time that is so many times less than such a one is in another unit.
+const OTHER_UNIT: f64 = 100.0;
+
+/// The column that is read as times, and whether they are those of commits.
 pub(super) fn column(
     table: &Evidence,
     roles: &Roles,
     free: &[usize],
     context: &Context,
 ) -> Option<(usize, bool)> {
-    let (options, own) = (context.options(), roles.time.map(|column| (column, false)));
-    if context.request.times() || !context.request.latest() || options.time.is_some() {
-        return own.filter(|_| context.reads_times());
-    } else if let Some(&commits) = free.iter().find(|&&it| COMMITS.contains(&table.name(it))) {
-        return Some((commits, true));
+    if context.request.times() || !context.request.latest() {
+        return roles.time.filter(|_| context.reads_times()).map(|column| (column, false));
     }
+    let before = context.reading.memory.lock().time_before(context.number, None);
+    let latest = |column| sample(table, column, context)?.into_iter().reduce(f64::max);
+    let is_behind = |column| {
+        let both = before.zip(latest(column));
+        both.filter(|&(before, latest)| before >= EPOCH && latest * OTHER_UNIT < before)
+    };
+    let named = |names| free.iter().copied().find(|&column| table.is_named(column, names));
+    let column = match named(&COMMITS) {
+        _ if context.options().time.is_some() => roles.time.filter(|_| context.reads_times()),
+        // The numbers of commits cannot be compared with the times of a snapshot.
+        Some(commits) => {
+            named(&COMMIT_TIMES).filter(|_| is_behind(commits).is_some()).or(Some(commits))
+        }
+        None => own_column(table, roles, free, context),
+    }?;
+    if let Some((before, latest)) = is_behind(column) {
+        context.warn("unit of time", || {
+            format!(
+                "column {} has times such as {latest}, and earlier rows such as {before}, so these rows \
+                 replace none of those; write all times in one unit, or give --time none to go by the \
+                 order of the rows",
+                table.shown(column)
+            )
+        });
+    }
+    latest(column)
+        .inspect(|&time| context.reading.memory.lock().keep_time(context.number, None, time));
+    Some((column, table.is_named(column, &COMMITS) || table.is_named(column, &COMMIT_TIMES)))
+}
+
+/// The times of the first rows, if all can be read.
+fn sample(table: &Evidence, column: usize, context: &Context) -> Option<Vec<f64>> {
+    let times = table.times(column, context.options());
+    table.values(column).map(|value| times.read(value).ok()).collect()
+}
+
+/// That of a table without commits, of which no flag speaks.
+fn own_column(table: &Evidence, roles: &Roles, free: &[usize], context: &Context) -> Option<usize> {
     // A database writes its changes in order, and a time in them is only a cell of its table.
     let has_own_name = roles.op.as_ref().is_some_and(|op| table.name(op.column).starts_with('_'));
     if has_own_name || !table.wrapping.is_empty() {
         return None;
     }
     let goes_back = |&column: &usize| {
-        let times = table.times(column, options);
-        let all: Option<Vec<_>> =
-            table.values(column).map(|value| times.read(value).ok()).collect();
-        all.is_some_and(|all| !all.is_sorted())
+        let (Some(times), name) = (sample(table, column, context), Some(table.name(column))) else {
+            return false;
+        };
+        let mut memory = context.reading.memory.lock();
+        times.last().inspect(|&&time| memory.keep_time(context.number, name, time));
+        !memory.time_before(context.number, name).iter().chain(&times).is_sorted()
     };
     let doubtful = match roles.time {
         Some(column) => {
@@ -42,10 +84,10 @@ pub(super) fn column(
                 "the rows are not in the order of column {}, and a pair's last is taken by {}; give --time {} \
                  if the column says when a row was written, or else --time none",
                 table.shown(column),
-                if own.is_some() { "that column" } else { "position" },
+                if roles.time.is_some() { "that column" } else { "position" },
                 table.argument(column)
             )
         })
     });
-    own
+    roles.time
 }

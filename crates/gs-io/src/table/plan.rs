@@ -168,6 +168,7 @@ fn simple(table: &Evidence, columns: [Vec<usize>; 2], kind: Kind, context: &Cont
         deletes: Vec::new(),
         suspects: Vec::new(),
         op_name: String::new(),
+        weight_name: String::new(),
         is_feed: false,
         has_key: false,
         has_commits: false,
@@ -214,7 +215,7 @@ fn of_edges(table: &Evidence, context: &Context) -> Result<Layout, Fault> {
         }
         roles => roles?,
     };
-    let hides_updates = |op: &Operation| HIDE_UPDATES.contains(&table.name(op.column));
+    let hides_updates = |op: &Operation| table.is_named(op.column, &HIDE_UPDATES);
     if roles.op.as_ref().is_some_and(hides_updates) {
         context.need_latest()?;
     }
@@ -223,8 +224,7 @@ fn of_edges(table: &Evidence, context: &Context) -> Result<Layout, Fault> {
     };
     let (filter, deletes) =
         (tests("--where", &options.filter)?, tests("--delete-where", &options.deletes)?);
-    let mut taken: foldhash::HashSet<_> =
-        roles.all().chain(table.wrapping.iter().copied()).collect();
+    let taken: foldhash::HashSet<_> = roles.all().chain(table.wrapping.iter().copied()).collect();
     let free: Vec<_> = (0..table.width).filter(|column| !taken.contains(column)).collect();
     let earlier =
         context.reading.memory.lock().before(context.number).next().map(|it| it.roles.clone());
@@ -241,14 +241,14 @@ fn of_edges(table: &Evidence, context: &Context) -> Result<Layout, Fault> {
     let may_weigh = roles.weight.is_some() || (table.header.is_none() && !options.drops_weights());
     *context.counts.may_have_weights.lock().get_or_insert_default() |= may_weigh;
 
-    taken.extend(filter.iter().map(|test| test.column));
-    let is_watched = |column: &usize| !taken.contains(column) && options.op != Some(Column::None);
-    let suspects =
-        free.into_iter().filter(is_watched).filter_map(|column| Suspect::of(table, column));
+    let watched = if options.op == Some(Column::None) { Vec::new() } else { free };
+    let mut suspects = Suspect::all(table, watched, &filter);
+    suspects.truncate(MOST_SUSPECTS);
     let is_positional = table.header.is_none() && options.weight.is_none();
     let weight = match roles.weight {
         Some(column) if context.keeps_weights() => {
-            Weight::Read(column, table.header.is_some() && context.needs_weights())
+            let is_kept = context.request.latest() && options.weight.is_some();
+            Weight::Read(column, table.header.is_some() && (context.needs_weights() || is_kept))
         }
         Some(column) if is_positional => Weight::Checked(column),
         _ => Weight::Unused,
@@ -283,6 +283,7 @@ fn of_edges(table: &Evidence, context: &Context) -> Result<Layout, Fault> {
             context,
         ),
         op_name: roles.op.as_ref().map(|op| table.word(op.column)).unwrap_or_default(),
+        weight_name: roles.weight.map(|column| table.word(column)).unwrap_or_default(),
         is_feed: roles.op.as_ref().is_some_and(|op| {
             op.is_flag
                 || table.values(op.column).any(|word| word.starts_with(char::is_alphabetic))
@@ -294,7 +295,7 @@ fn of_edges(table: &Evidence, context: &Context) -> Result<Layout, Fault> {
         time,
         filter,
         deletes,
-        suspects: suspects.take(MOST_SUSPECTS).collect(),
+        suspects,
         roles: roles.clone(),
         ..simple(table, roles.ends, Kind::Edge, context)
     })
@@ -319,10 +320,10 @@ fn describe(table: &Evidence, roles: &Roles, has_tests: bool, context: &Context)
         parts.push("other columns ignored".into());
     }
     if let Some(op) = &roles.op {
-        parts.extend(
-            (HIDE_UPDATES.contains(&table.name(op.column)) && !context.request.latest())
-                .then(|| "and an update looks like an insert here, so it cannot be counted".into()),
-        );
+        parts
+            .extend((table.is_named(op.column, &HIDE_UPDATES) && !context.request.latest()).then(
+                || "and an update looks like an insert here, so it cannot be counted".into(),
+            ));
         parts.extend(
             op.words.contains(&TRUE_IS_GONE).then(|| "and a flagged row is no link".into()),
         );

@@ -5,6 +5,7 @@ use super::conventions::{
     COUNT_NAMES, DELETE_STEMS, DELETE_WORDS, ENDED_NAMES, ENDED_WORDS, LIVE_NAMES,
 };
 use super::evidence::Evidence;
+use super::filter::Test;
 use super::names::{simplified, words};
 use super::values::is_numeric;
 use crate::error::{argument, shown};
@@ -32,6 +33,8 @@ pub(super) struct Suspect {
     /// As a condition takes it.
     name: String,
     sign: Sign,
+    /// Whether `--where` has a condition on the column.
+    pub(super) is_tested: bool,
 }
 
 #[inline]
@@ -67,7 +70,24 @@ pub(super) fn is_suspect_name(name: &str) -> bool {
 }
 
 impl Suspect {
-    pub(super) fn of(table: &Evidence, column: usize) -> Option<Self> {
+    /// The `columns` to watch, the likeliest first. One that `filter` tests is meant as it is, unless that
+    /// only leaves out some words.
+    pub(super) fn all(table: &Evidence, columns: Vec<usize>, filter: &[Test]) -> Vec<Self> {
+        let watched = |column| {
+            let suspect = Self::of(table, column)?;
+            let mut tests = filter.iter().filter(|test| test.column == column).peekable();
+            let is_tested = tests.peek().is_some();
+            let is_open = tests.all(|test| test.is_inequality() && !suspect.watches_numbers());
+            is_open.then_some(Self { is_tested, ..suspect })
+        };
+        let mut all: Vec<_> = columns.into_iter().filter_map(watched).collect();
+        all.sort_by_cached_key(|it| {
+            it.sign == Sign::Word && !table.values(it.column).any(is_delete_word)
+        });
+        all
+    }
+
+    fn of(table: &Evidence, column: usize) -> Option<Self> {
         let (name, values) = (table.name(column), table.distinct(column, FEW + 1));
         let is_letters = |letters: &[&str]| {
             table.holds_only(column, letters)
@@ -91,12 +111,12 @@ impl Suspect {
                 .then_some(Sign::Word)
             }
         })?;
-        Some(Self { column, name: table.word(column), sign })
+        Some(Self { column, name: table.word(column), sign, is_tested: false })
     }
 
     /// A key that none of the first rows had.
     pub(super) fn late(name: &str) -> Self {
-        Self { column: 0, name: name.into(), sign: Sign::Word }
+        Self { column: 0, name: name.into(), sign: Sign::Word, is_tested: false }
     }
 
     pub(super) fn watches_numbers(&self) -> bool {

@@ -57,7 +57,7 @@ pub fn mixed_uuids(interner: &Interner) -> Option<String> {
         format!(
             "{one} and {other} are two vertices, though they spell one UUID; --uuids hex reads rows \
              without dashes, as sketches made from Parquet by version 0.1.0 have them, and \
-             --uuids dashed reads them with"
+             --uuids dashed reads them with; a sketch that has capitals must be made again with one of those"
         )
     })
 }

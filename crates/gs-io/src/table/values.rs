@@ -112,7 +112,6 @@ pub(crate) fn weight(text: &str, decimal_comma: bool) -> Result<f64, Fault> {
 /// set apart, or with an apostrophe in front.
 #[inline(always)]
 pub(crate) fn may_spell_number(text: &[u8]) -> bool {
-    const EACH: u64 = u64::MAX / 255;
     let mut at = usize::from(text.first() == Some(&b'-'));
     let end = loop {
         let Some(&eight) = text[at..].first_chunk() else {
@@ -121,14 +120,21 @@ pub(crate) fn may_spell_number(text: &[u8]) -> bool {
                 .position(|byte| !byte.is_ascii_digit())
                 .map_or(text.len(), |len| at + len);
         };
-        let word = u64::from_le_bytes(eight) ^ (EACH * u64::from(b'0'));
-        // A byte's top bit is set if it is above 9. A carry only disturbs the bytes after such a one.
-        match (word | word.wrapping_add(EACH * 0x76)) & (EACH * 0x80) {
+        match eight_digits(eight).1 {
             0 => at += 8,
             others => break at + others.trailing_zeros() as usize / 8,
         }
     };
     matches!(text[end..], [b'.' | b',' | b'\'' | 0xc2, ..] | [_, b'+', ..])
+}
+
+/// The values of eight bytes as digits, and a word whose lowest set bit is in the first that is none.
+#[inline(always)]
+pub(crate) fn eight_digits(bytes: [u8; 8]) -> (u64, u64) {
+    const EACH: u64 = u64::MAX / 255;
+    let word = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
+    // A byte's top bit is set if it is above 9. A carry only disturbs the bytes after such a one.
+    (word, (word | word.wrapping_add(EACH * 0x76)) & (EACH * 0x80))
 }
 
 /// The digits of a whole number that was written as a float: `7.0`, `1e+05`, `1.5E+07`.

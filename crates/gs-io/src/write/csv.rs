@@ -143,7 +143,7 @@ fn is_plain(text: &[u8]) -> bool {
         return text.iter().all(|byte| byte.is_ascii_graphic() && !SPECIAL.contains(byte));
     };
     text.as_chunks().0.iter().chain([last]).all(|&bytes| {
-        let bytes = u8x16::new(bytes);
+        let bytes = u8x16::from(bytes);
         let is_graphic = bytes.max(u8x16::splat(b'!')).min(u8x16::splat(b'~')).simd_eq(bytes);
         SPECIAL
             .iter()

@@ -120,3 +120,38 @@ fn what_was_assumed_is_said_once() {
         1
     );
 }
+
+#[test]
+fn one_end_may_be_given_for_a_table_without_a_header() {
+    assert_eq!(
+        read_with("1 2 3\n4 5 6\n", options().with_source(column("2")), plain()),
+        "+2 1, +5 4"
+    );
+    assert_eq!(
+        read_with("1 2 3\n4 5 6\n", options().with_target(column("3")), plain()),
+        "+1 3, +4 6"
+    );
+}
+
+#[test]
+fn ends_that_name_systems_beside_a_pair_of_addresses_earn_a_warning() {
+    let table = |first, second| {
+        format!(
+            "source,email_a,email_b,target\n{first},a@x.org,b@x.org,shop\n{second},c@x.org,d@x.org,shop\n"
+        )
+    };
+    assert_warns(table("crm", "crm"), "--source email_a --target email_b");
+    assert_clean(table("ana", "bo"), "+ana shop, +bo shop");
+}
+
+#[test]
+fn a_flag_of_matches_is_watched() {
+    assert_warns("src,dst,is_match\n1,2,true\n2,3,false\n", "--where 'is_match != false'");
+}
+
+#[test]
+fn a_condition_for_deletes_may_ask_of_an_end() {
+    let all = options().with_delete_where(conditions(&["email_a !="]));
+    assert_eq!(outcome("email_a,email_b\na,b\n", all.clone()), "-a b");
+    assert_eq!(outcome("email_a,email_b,note\na,b,c\n", all), "-a b");
+}

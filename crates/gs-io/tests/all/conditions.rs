@@ -186,3 +186,39 @@ fn an_option_without_effect_is_known() {
     pass(&input, weighted()).unwrap();
     assert_eq!(input.unused_flags(), ["--sheet"]);
 }
+
+#[test]
+fn a_condition_hides_no_unknown_operation_and_no_truncate_without_a_time() {
+    let unknown = pipe("src,dst,op,score\n1,2,add,0.9\n1,2,revoke,\n", sure());
+    assert!(pass(&unknown, plain()).err().unwrap().to_string().contains("revoke"));
+    let log = "src,dst,op,time\n1,2,insert,1\n,,truncate,\n3,4,insert,2\n";
+    let cut = pipe(log, options().with_where(conditions(&["time < 5"])));
+    assert!(pass(&cut, plain()).err().unwrap().to_string().contains("truncated"));
+}
+
+#[test]
+fn a_condition_does_not_end_the_watch_for_marks_of_deletes() {
+    let log = "src,dst,type,score\n1,2,follow,0.9\n3,4,block,0.9\n1,2,unfollow,\n";
+    let read = |all: &[&str]| outcome(log, options().with_where(conditions(all)));
+    for condition in ["score > 0.5", "type != block"] {
+        assert!(read(&[condition]).contains("--delete-where 'type = unfollow'"), "{condition}");
+        assert!(!read(&[condition, "type != unfollow"]).contains('!'), "{condition}");
+    }
+    assert_eq!(read(&["type = unfollow"]), "+1 2; 3 4");
+}
+
+#[test]
+fn a_delete_outside_the_log_earns_no_warning_in_either_order_of_the_conditions() {
+    let log = "src,dst,op,score,time\n1,2,add,0.9,1\n1,2,delete,,9\n";
+    for all in [["score > 0.5", "time < 5"], ["time < 5", "score > 0.5"]] {
+        assert_eq!(outcome(log, options().with_where(conditions(&all))), "+1 2");
+    }
+}
+
+#[test]
+fn a_cut_by_time_warns_where_last_rows_decide_unasked() {
+    let log = "src,dst,op,time\n1,2,insert,1\n1,2,update,2\n1,2,update,9\n";
+    let cut = options().with_where(conditions(&["time < 5"]));
+    assert!(outcome(log, cut.clone()).contains("unlinks its pair; give --latest"));
+    assert_eq!(outcome(log, cut.with_latest(Some(true))), "; 1 2");
+}

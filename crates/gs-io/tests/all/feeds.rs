@@ -224,3 +224,26 @@ fn a_row_may_be_wrapped_in_an_object() {
         "two columns",
     );
 }
+
+#[test]
+fn a_feed_in_capitals_is_the_same_feed() {
+    let feeds = [
+        ("src,dst,_ab_cdc_deleted_at", "1,2,\n1,2,\n1,2,2024-01-01\n"),
+        ("src,dst,__deleted", "1,2,false\n1,2,false\n1,2,true\n"),
+        ("src,dst,_change_type,_commit_version", "1,2,delete,2\n1,2,insert,1\n"),
+    ];
+    for ((header, rows), latest) in feeds.into_iter().zip([None, None, Some(true)]) {
+        for header in [header.into(), header.to_uppercase()] {
+            let read = outcome(format!("{header}\n{rows}"), options().with_latest(latest));
+            assert_eq!(read, "; 1 2", "{header}");
+        }
+    }
+}
+
+#[test]
+fn a_mark_of_deletes_is_watched_after_many_other_columns() {
+    let names: String = (0..70).map(|at| format!("tag{at},")).collect();
+    let tags = "red,".repeat(70);
+    let table = format!("src,dst,{names}deleted_at\n1,2,{tags}\n3,4,{tags}2024-01-01\n");
+    assert_warns(table, "--delete-where 'deleted_at !='");
+}

@@ -114,3 +114,55 @@ fn labels_are_found_by_their_names() {
         "header",
     );
 }
+
+/// What two logs come to in one run, which must be the same if the first is saved before the second.
+fn in_turn(logs: [&str; 2], options: ReadOptions) -> String {
+    let whole = outcome_of(logs.map(|log| source("log", log)).into(), options.clone(), plain());
+    let mut set = SketchSet::new(&Config::default(), None).unwrap();
+    pipe(logs[0], options.clone()).add_to(&mut set, 1).unwrap();
+    let later = || {
+        let input = pipe(logs[1], options.clone());
+        input.go_on_from(set.latest().unwrap().clone()).unwrap();
+        input
+    };
+    assert_eq!(notes(later(), "one unit"), whole.matches("one unit").count());
+    assert_eq!(pass(&later(), plain()).unwrap().text(), whole.split([';', '!']).next().unwrap());
+    whole
+}
+
+#[test]
+fn a_feed_of_commits_comes_after_a_snapshot_with_times() {
+    let snapshot = "src,dst,timestamp\n1,2,2024-05-01\n3,4,2024-05-01\n";
+    let feed = "src,dst,_change_type,_commit_version,_commit_timestamp\n\
+        3,4,update_postimage,2,2024-05-02\n3,4,update_preimage,2,2024-05-02\n1,2,delete,2,2024-05-02\n";
+    assert_eq!(in_turn([snapshot, feed], latest()), "+3 4; 1 2");
+}
+
+#[test]
+fn times_in_a_larger_unit_than_before_earn_a_warning() {
+    let first = "src,dst,ts\n1,2,1714521600000\n";
+    let logs = [first, "src,dst,op,timestamp\n1,2,delete,2024-05-03\n"];
+    assert!(in_turn(logs, latest()).contains("one unit, or give --time none"));
+    assert_eq!(in_turn(logs, latest().with_time(column("none"))), "; 1 2");
+    assert_eq!(in_turn([first, "src,dst,op,ts\n1,2,delete,1614521600000\n"], latest()), "+1 2");
+}
+
+#[test]
+fn files_that_go_back_in_a_column_of_times_earn_a_warning() {
+    let read = |days: [u32; 2]| {
+        let log = |day| source("log", format!("src,dst,updated_at\n1,2,2024-05-0{day}\n"));
+        outcome_of(days.map(log).into(), latest(), plain())
+    };
+    assert_eq!(read([2, 3]), "+1 2");
+    assert!(read([3, 2]).contains("give --time updated_at"));
+}
+
+#[test]
+fn a_row_without_the_weight_that_is_named_is_not_saved_with_1() {
+    let (log, named) = ("src,dst,score\n1,2,0.2\n3,4,\n", latest().with_weight(column("score")));
+    let mut set = SketchSet::new(&Config::default(), None).unwrap();
+    let refusal = pipe(log, named.clone()).add_to(&mut set, 1).unwrap_err().to_string();
+    assert!(refusal.contains("the weight is missing; with --where 'score !='"), "{refusal}");
+    let advised = named.with_where(conditions(&["score !="]));
+    assert_eq!(read_with(log, advised, weighted()), "+1 2 0.2");
+}

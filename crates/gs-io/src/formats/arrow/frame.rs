@@ -99,10 +99,15 @@ pub(super) fn of_parts(
     };
     let layout = layout(&table, context).map_err(|fault| context.error(fault))?;
     context.describe(format!("{}; {}", kind.name, layout.description));
-    context
-        .reading
-        .has_text_ids
-        .fetch_or(layout.roles.ends.iter().flatten().any(|&end| sources[end].is_text()), Relaxed);
+    context.reading.has_text_ids.fetch_or(
+        layout
+            .roles
+            .ends
+            .iter()
+            .flatten()
+            .any(|&end| sources.get(end).is_some_and(|it| it.is_text())),
+        Relaxed,
+    );
     let columns = layout
         .columns()
         .into_iter()

@@ -5,6 +5,7 @@
 use gs_sketch::{Key, Op, Update};
 
 use crate::pass::sink::Sink;
+use crate::table::values::eight_digits;
 use crate::table::values::short_decimal;
 
 /// More than the longest row accepted, so that one bounds check serves a whole row.
@@ -125,10 +126,7 @@ fn digits_end(window: &[u8; WINDOW], start: usize) -> Option<usize> {
 /// The value of the up to eight digits at `start`, and how many there are.
 #[inline(always)]
 fn digits(window: &[u8; WINDOW], start: usize) -> Option<(u64, usize)> {
-    const EACH: u64 = u64::MAX / 255;
-    let word = u64::from_le_bytes(*window.get(start..)?.first_chunk()?) ^ (EACH * b'0' as u64);
-    // A byte's top bit is set if it is above 9. A carry only disturbs the bytes after such a one.
-    let others = (word | word.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
+    let (word, others) = eight_digits(*window.get(start..)?.first_chunk()?);
     let len = others.trailing_zeros() / 8;
     let word = word.unbounded_shl(64 - 8 * len);
     // Neighbouring digits join into pairs, the pairs into fours, and the fours into the value.
