@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::Result;
 use gs_algos::{Options, Report};
@@ -48,6 +49,7 @@ pub(crate) struct Job<'a> {
     pub(crate) has_late_sketch: bool,
     pub(crate) options: Options,
     pub(crate) progress: Arc<Progress>,
+    has_mixed_uuids: AtomicBool,
 }
 
 impl<'a> Job<'a> {
@@ -117,6 +119,7 @@ impl<'a> Job<'a> {
             has_late_sketch,
             options,
             progress,
+            has_mixed_uuids: false.into(),
         };
         if matches!(reads, Reads::Once | Reads::Repeatedly) {
             job.take_rows_of_sketches()?;
@@ -124,9 +127,11 @@ impl<'a> Job<'a> {
         Ok(job)
     }
 
-    /// Warns if a UUID has come in two spellings.
+    /// Warns once if a UUID has come in two spellings, and returns whether one has.
     pub(crate) fn check_uuids(&self, interner: &Interner) -> bool {
-        gs_io::mixed_uuids(interner).inspect(|warning| self.progress.warn(warning)).is_some()
+        let warn = || gs_io::mixed_uuids(interner).inspect(|warning| self.progress.warn(warning));
+        self.has_mixed_uuids.store(self.has_mixed_uuids.load(Relaxed) || warn().is_some(), Relaxed);
+        self.has_mixed_uuids.load(Relaxed)
     }
 
     /// Warns of the flags for reading that have had no effect.
@@ -134,8 +139,15 @@ impl<'a> Job<'a> {
         if self.flags.multigraph && self.input.is_latest() {
             self.progress.warn("--multigraph does nothing where the last row of each pair decides");
         }
-        for flag in self.input.unused_flags().into_iter().filter(|_| !self.flags.quiet) {
-            self.progress.warn(&format!("{flag} does nothing for this command and input"));
+        for flag in self.input.unused_flags() {
+            if flag == "--where" && self.first_stream.is_none() {
+                self.progress.warn(
+                    "--where does nothing for a sketch, all of whose links count; `components --thresholds` \
+                     and `path --threshold` choose among them by weight",
+                );
+            } else if !self.flags.quiet {
+                self.progress.warn(&format!("{flag} does nothing for this command and input"));
+            }
         }
     }
 
@@ -175,13 +187,14 @@ pub(crate) fn shown(source: &Source) -> String {
     source.name().escape_debug().to_string()
 }
 
-/// Each source, and whether it is a regular file.
+/// Each source, and whether it is a regular file, as the parts of a folder are.
 pub(crate) fn sources(paths: &[PathBuf]) -> Result<Vec<(Source, bool)>> {
     let mut sources = Vec::new();
     for path in paths {
         let expanded =
             if path == Path::new("-") { vec![Source::stdin()] } else { Source::expand(path)? };
-        sources.extend(expanded.into_iter().map(|source| (source, path.is_file())));
+        sources
+            .extend(expanded.into_iter().map(|source| (source, path.is_file() || path.is_dir())));
     }
     Ok(sources)
 }

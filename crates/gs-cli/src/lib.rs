@@ -13,6 +13,8 @@ mod job;
 mod memory;
 mod output;
 mod progress;
+#[doc(hidden)]
+pub mod results;
 mod sketches;
 mod stored;
 mod tables;

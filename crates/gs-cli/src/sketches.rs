@@ -100,6 +100,12 @@ impl Job<'_> {
     /// Puts the last rows of `set` before the input, or else gives it back.
     fn go_on_from(&mut self, set: SketchSet) -> Result<Option<SketchSet>> {
         let Some(rows) = self.rows_of(&set) else { return Ok(Some(set)) };
+        if self.flags.reading.drops_weights() && rows.has_weights() {
+            self.progress.warn(
+                "--weight none is for new rows, and those of the sketch keep their weights; to drop \
+                 them, convert the sketch to a table first",
+            );
+        }
         self.input.go_on_from(rows.clone())?;
         self.options = self.options.with_config(*set.incidence().config());
         Ok(None)

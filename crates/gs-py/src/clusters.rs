@@ -10,8 +10,8 @@ use pyo3::prelude::*;
 
 use crate::errors::Result;
 use crate::ids;
-use crate::questions::Settings;
-use crate::reading::log;
+use crate::reading::{check_uuids, log};
+use crate::settings::Settings;
 use crate::source::Source;
 use crate::table::{Rows, Style, Table};
 
@@ -63,6 +63,7 @@ impl Clusters {
         let (found, may_have_weights) = source.read(py, |stream| {
             Ok((gs_algos::clusters(stream, &thresholds, &options)?.0, stream.may_have_weights()))
         })?;
+        check_uuids(py, found.forest().vertices().interner())?;
         if !thresholds.is_empty() && !may_have_weights {
             log(
                 py,

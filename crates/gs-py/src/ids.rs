@@ -6,7 +6,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyInt, PyString};
 
-/// A string that is not empty, or anything that is an integer to `operator.index`.
+/// A string that is not empty, a UUID, or anything that is an integer to `operator.index`.
 pub(crate) fn from_python(object: &Bound<'_, PyAny>) -> PyResult<VertexId> {
     if let Ok(text) = object.cast::<PyString>() {
         let text = text.to_str()?;
@@ -21,9 +21,14 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>) -> PyResult<VertexId> {
             return Ok(number.into());
         } else if let Ok(number) = object.call_method0("__index__") {
             return Ok(number.str()?.to_str()?.into());
+        } else if object.is_instance(&object.py().import("uuid")?.getattr("UUID")?)? {
+            return Ok(object.str()?.to_str()?.into());
         }
     }
-    Err(PyTypeError::new_err(format!("a vertex is an int or a str, not {}", object.repr()?)))
+    Err(PyTypeError::new_err(format!(
+        "a vertex is an int or a str, or a UUID, not {}",
+        object.repr()?
+    )))
 }
 
 pub(crate) fn to_python<'py>(py: Python<'py>, id: &VertexId) -> PyResult<Bound<'py, PyAny>> {

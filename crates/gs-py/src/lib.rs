@@ -8,6 +8,7 @@ mod objects;
 mod questions;
 mod reading;
 mod relay;
+mod settings;
 mod sketch;
 mod source;
 mod spark;

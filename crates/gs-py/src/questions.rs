@@ -1,54 +1,17 @@
 //! The questions, with their answers as dictionaries for the Python side to give types to.
 
 use gs_algos::{Bipartition, Counting, Options, Report, Subgraph};
-use gs_sketch::{Config, VertexId, all_cores};
+use gs_sketch::VertexId;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::{Result, invalid};
 use crate::ids;
-use crate::reading::log;
+use crate::reading::{check_uuids, log};
+use crate::settings::Settings;
 use crate::sketch::Sketch;
 use crate::source::Source;
 use crate::table::{Rows, Style, Table};
-
-/// A dictionary with every one of these keys.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub(crate) struct Settings {
-    seed: Option<u64>,
-    threads: Option<usize>,
-    exact_below: Option<usize>,
-    columns: Option<u16>,
-    failure_probability: Option<f64>,
-    sample_edges: Option<usize>,
-    vertices: Option<u64>,
-    insert_only: Option<bool>,
-    multigraph: Option<bool>,
-}
-
-impl Settings {
-    pub(crate) fn threads_or(&self, default: usize) -> usize {
-        self.threads.unwrap_or(default).min(1024)
-    }
-
-    pub(crate) fn options(&self) -> Result<Options> {
-        let mut config = Config::default();
-        config = self.seed.map_or(config, |seed| config.with_seed(seed));
-        config = self.exact_below.map_or(config, |neighbours| config.with_exact_below(neighbours));
-        config = self.columns.map_or(config, |columns| config.with_columns(columns));
-        let threads = self.threads_or(all_cores());
-        let options = Options::from(config.with_threads(threads))
-            .with_threads(threads)
-            .with_sample_edges(self.sample_edges)
-            .with_expected_vertices(self.vertices)
-            .with_multigraph(self.multigraph.unwrap_or(false))
-            .with_insert_only(self.insert_only.unwrap_or(false));
-        Ok(self
-            .failure_probability
-            .map_or(Ok(options), |probability| options.with_failure_probability(probability))?)
-    }
-}
 
 /// One part of an answer, before it has become a Python object.
 pub(crate) enum Part {
@@ -57,22 +20,26 @@ pub(crate) enum Part {
     Number(f64),
     Ids(Vec<VertexId>),
     Pairs(Vec<(VertexId, VertexId)>),
-    Edges(Subgraph),
     Rows(Rows),
 }
 
 impl Part {
+    fn edges(graph: Subgraph) -> Self {
+        Self::Rows(Rows::Edges(graph))
+    }
+
     fn into_python(self, py: Python<'_>, style: Style) -> PyResult<Bound<'_, PyAny>> {
         use pyo3::IntoPyObjectExt;
-        let table = |rows| Table { rows, style }.into_bound_py_any(py);
         match self {
             Self::Flag(flag) => flag.into_bound_py_any(py),
             Self::Count(count) => count.into_bound_py_any(py),
             Self::Number(number) => number.into_bound_py_any(py),
             Self::Ids(ids) => ids::to_array(py, &ids),
             Self::Pairs(pairs) => ids::to_arrays(py, pairs.into_iter())?.into_bound_py_any(py),
-            Self::Edges(graph) => table(Rows::Edges(graph)),
-            Self::Rows(rows) => table(rows),
+            Self::Rows(rows) => {
+                check_uuids(py, rows.vertices().interner())?;
+                Table { rows, style }.into_bound_py_any(py)
+            }
         }
     }
 }
@@ -80,7 +47,7 @@ impl Part {
 type Answer = (Vec<(&'static str, Part)>, Report);
 
 fn edges((graph, report): (Subgraph, Report)) -> Answer {
-    (vec![("edges", Part::Edges(graph))], report)
+    (vec![("edges", Part::edges(graph))], report)
 }
 
 fn cut((cut, report): (gs_algos::MinCut, Report)) -> Answer {
@@ -100,15 +67,15 @@ pub(crate) fn answer(
     epsilon: f64,
     options: &Options,
 ) -> Result<Answer> {
-    use Part::{Count, Edges, Flag, Number};
+    use Part::{Count, Flag, Number};
     let connectivity = |value, certificate: &Subgraph, witness: Option<(&'static str, Part)>| {
-        let known = [("connectivity", Count(value)), ("edges", Edges(certificate.clone()))];
+        let known = [("connectivity", Count(value)), ("edges", Part::edges(certificate.clone()))];
         known.into_iter().chain(witness).collect::<Vec<_>>()
     };
     let matched = |(matching, report): (gs_algos::Matching, Report)| {
         (
             vec![
-                ("edges", Edges(matching.subgraph().clone())),
+                ("edges", Part::edges(matching.subgraph().clone())),
                 ("upper_bound", Number(matching.upper_bound())),
             ],
             report,
@@ -211,7 +178,12 @@ pub(crate) fn ask<'py>(
     weighted: bool,
 ) -> Result<Bound<'py, PyDict>> {
     let options = source.fit(settings.options()?).with_weights(weighted);
-    let found = source.read(py, |stream| answer(question, stream, size, epsilon, &options))?;
+    let (found, is_latest) = source.read(py, |stream| {
+        Ok((answer(question, stream, size, epsilon, &options)?, stream.is_latest()))
+    })?;
+    if is_latest && settings.multigraph == Some(true) {
+        log(py, "warning", "multigraph does nothing where the last row of each pair decides")?;
+    }
     to_python(py, found, source.has_text_ids(), &options)
 }
 

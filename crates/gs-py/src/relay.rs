@@ -7,7 +7,8 @@ use pyo3::types::{PyBytes, PyDict};
 
 use crate::errors::{Error, Result};
 use crate::frame::attached;
-use crate::questions::{Settings, answer, to_python};
+use crate::questions::{answer, to_python};
+use crate::settings::Settings;
 
 /// One message with the vertices of all of `messages`.
 #[pyfunction]

@@ -13,7 +13,7 @@ use pyo3::types::{PyBytes, PyTuple};
 use crate::clusters::Clusters;
 use crate::errors::{Result, invalid};
 use crate::ids;
-use crate::questions::Settings;
+use crate::settings::Settings;
 use crate::source::Source;
 use crate::table::{Rows, Style, Table};
 
@@ -41,8 +41,7 @@ impl Sketch {
         let updates = self.incidence().updates().unsigned_abs();
         if updates / 2 >= self.checked_at {
             self.checked_at = updates;
-            let warning = py.detach(|| gs_io::mixed_uuids(self.incidence().interner()));
-            warning.map(|warning| crate::reading::log(py, "warning", &warning)).transpose()?;
+            crate::reading::check_uuids(py, self.incidence().interner())?;
         }
         Ok(())
     }

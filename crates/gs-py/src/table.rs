@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use gs_algos::{Clustering, Clusters, Densest, Diff, Distances, Path, Sides, Size, Subgraph};
+use gs_cli::results;
 use gs_io::AtomicFile;
 use gs_sketch::{VertexRef, Vertices};
 use numpy::PyArray1;
@@ -36,21 +37,28 @@ pub(crate) enum Rows {
     Distances(Distances),
 }
 
+impl Rows {
+    /// The ids that the rows are among.
+    pub(crate) fn vertices(&self) -> &Vertices {
+        match self {
+            Self::Labels(found) | Self::Moves(found) => found.forest().vertices(),
+            Self::Sizes(names, _) => names,
+            Self::Path(path) => path.vertices(),
+            Self::Edges(graph) => graph.vertices(),
+            Self::Sides(sides) => sides.vertices(),
+            Self::Changes(diff) => diff.vertices(),
+            Self::Clustering(found) => found.vertices(),
+            Self::Members(found) => found.vertices(),
+            Self::Distances(found) => found.vertices(),
+        }
+    }
+}
+
 /// The rows of a result, still in Rust.
 #[pyclass(frozen)]
 pub(crate) struct Table {
     pub(crate) rows: Rows,
     pub(crate) style: Style,
-}
-
-fn edges<'a, I: Iterator<Item = (VertexRef, VertexRef, f64)> + 'a>(
-    vertices: &Vertices,
-    edges: impl Fn() -> I,
-) -> gs_io::Table<'a> {
-    gs_io::Table::new(vertices)
-        .with_vertices("source", edges().map(|edge| edge.0))
-        .with_vertices("target", edges().map(|edge| edge.1))
-        .with_floats("weight", edges().map(|edge| edge.2))
 }
 
 fn id_array<'py>(
@@ -67,43 +75,21 @@ fn counts(py: Python<'_>, cells: impl Iterator<Item = u64>) -> Bound<'_, PyAny> 
 
 impl Table {
     fn columns(&self) -> gs_io::Table<'_> {
-        let table = match &self.rows {
-            Rows::Labels(found) => {
-                let vertices = found.forest().vertices();
-                let table = gs_io::Table::new(vertices).with_vertices("vertex", vertices.refs());
-                let columns = found.columns().into_iter().zip(found.label_refs()).enumerate();
-                columns.fold(table, |table, (at, (name, labels))| {
-                    table.with_ids(&name, found.names(at), labels)
-                })
+        let (table, _) = match &self.rows {
+            Rows::Labels(found) => results::labels(found),
+            Rows::Moves(found) => results::changes(found),
+            Rows::Sizes(names, sizes) => results::sizes(names, sizes),
+            Rows::Path(path) => results::path(path),
+            Rows::Edges(graph) => results::edges(graph),
+            Rows::Sides(sides) => results::sides(sides.vertices(), Some(sides)),
+            Rows::Changes(diff) => {
+                let (table, rows) =
+                    results::with_ends(gs_io::Table::new(diff.vertices()), || diff.change_refs());
+                (table.with_integers("change", diff.change_refs().map(|edge| edge.2)), rows)
             }
-            Rows::Moves(found) => gs_io::Table::new(found.names(0))
-                .with_vertices("old", found.change_refs().map(|change| change.0))
-                .with_vertices("new", found.change_refs().map(|change| change.1))
-                .with_integers("vertices", found.change_refs().map(|change| change.2 as i64)),
-            Rows::Sizes(names, sizes) => gs_io::Table::new(names)
-                .with_vertices("component", sizes.iter().map(Size::label))
-                .with_integers("vertices", sizes.iter().map(|size| size.vertices() as i64))
-                .with_counts("edges", sizes.iter().map(Size::edges)),
-            Rows::Path(path) => edges(path.vertices(), || path.link_refs()),
-            Rows::Edges(graph) => edges(graph.vertices(), || graph.edge_refs()),
-            Rows::Sides(sides) => gs_io::Table::new(sides.vertices())
-                .with_vertices("vertex", sides.refs().map(|row| row.0))
-                .with_integers("side", sides.refs().map(|row| row.1.into())),
-            Rows::Changes(diff) => gs_io::Table::new(diff.vertices())
-                .with_vertices("source", diff.change_refs().map(|edge| edge.0))
-                .with_vertices("target", diff.change_refs().map(|edge| edge.1))
-                .with_integers("change", diff.change_refs().map(|edge| edge.2)),
-            Rows::Clustering(found) => gs_io::Table::new(found.vertices())
-                .with_vertices("vertex", found.refs().map(|row| row.0))
-                .with_integers("triangles", found.refs().map(|row| row.1 as i64))
-                .with_floats("clustering", found.refs().map(|row| row.2)),
-            Rows::Members(found) => {
-                gs_io::Table::new(found.vertices()).with_vertices("vertex", found.member_refs())
-            }
-            Rows::Distances(found) => gs_io::Table::new(found.vertices())
-                .with_vertices("source", found.refs().map(|row| row.0))
-                .with_vertices("target", found.refs().map(|row| row.1))
-                .with_counts("distance", found.refs().map(|row| row.2.map(u64::from))),
+            Rows::Clustering(found) => results::clustering(found),
+            Rows::Members(found) => results::members(found),
+            Rows::Distances(found) => results::distances(found),
         };
         table.with_threads(self.style.threads).with_ids_as_text(self.style.ids_as_text)
     }

@@ -1,5 +1,6 @@
 """The command that the wheel installs, and the examples that no other page's test runs."""
 
+import doctest
 import re
 import subprocess
 import sys
@@ -8,6 +9,8 @@ from pathlib import Path
 import duckdb
 import pytest
 from conftest import ROOT
+
+import gsketch
 
 SCRIPT = Path(sys.executable).with_name("gsketch")
 
@@ -33,3 +36,8 @@ def test_labels_join_to_their_input(cli, tmp_path, monkeypatch):
     cli("components", "links.parquet", "-o", "labels.parquet")
     (query,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/commands.md").read_text(), re.DOTALL)
     assert len(duckdb.sql(query)) == len(duckdb.sql("from 'links.parquet'")) > 0
+
+
+def test_the_example_of_the_package_runs():
+    failed, attempted = doctest.testmod(gsketch)
+    assert attempted and not failed

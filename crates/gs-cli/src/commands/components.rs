@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::Args;
-use gs_algos::{Clusters, Size, Threshold};
+use gs_algos::{Clusters, Threshold};
 use gs_io::{Input, Observer, Source, Table};
 use gs_sketch::ThresholdClasses;
 use serde_json::{Value, json};
@@ -12,7 +12,7 @@ use crate::exit::usage;
 use crate::flags::{Common, hide};
 use crate::job::{self, Job, Reads};
 use crate::output::{self, Output};
-use crate::tables;
+use crate::{results, tables};
 
 /// Find the connected components
 ///
@@ -145,36 +145,21 @@ impl Components {
         let (forest, names) = (clusters.forest(), clusters.names(0));
         if let Some(path) = &self.forest {
             job.progress.working("finding the forest");
-            let edges = tables::with_ends(Table::new(forest.vertices()), || forest.edge_refs());
+            let edges = results::with_ends(Table::new(forest.vertices()), || {
+                forest.edge_refs().map(|(u, v)| (u, v, ()))
+            });
             tables::write_for(job, Some(path), edges)?;
         }
-        let changes = || clusters.change_refs();
-        let table = Table::new(names)
-            .with_vertices("old", changes().map(|change| change.0))
-            .with_vertices("new", changes().map(|change| change.1))
-            .with_integers("vertices", changes().map(|change| change.2 as i64));
-        tables::write_for(job, self.changes.as_deref(), (table, changes().len() as u64))?;
+        tables::write_for(job, self.changes.as_deref(), results::changes(clusters))?;
         if let Some(path) = &self.summary {
             job.progress.working("counting");
-            let sizes = clusters.summary()?;
-            let table = Table::new(names)
-                .with_vertices("component", sizes.iter().map(Size::label))
-                .with_integers("vertices", sizes.iter().map(|size| size.vertices() as i64))
-                .with_counts("edges", sizes.iter().map(Size::edges));
-            tables::write_for(job, Some(path), (table, sizes.len() as u64))?;
+            tables::write_for(job, Some(path), results::sizes(names, &clusters.summary()?))?;
         }
         if let Some(path) = &self.report {
             job.progress.working("drawing");
             output::write_text(path, &clusters.page()?)?;
         }
         let Some(path) = &self.common.output else { return Ok(()) };
-        let mut table =
-            Table::new(forest.vertices()).with_vertices("vertex", forest.vertices().refs());
-        for (column, (name, labels)) in
-            clusters.columns().iter().zip(clusters.label_refs()).enumerate()
-        {
-            table = table.with_ids(name, clusters.names(column), labels);
-        }
-        tables::write_for(job, Some(path), (table, forest.vertices().total()))
+        tables::write_for(job, Some(path), results::labels(clusters))
     }
 }

@@ -1,11 +1,11 @@
 use anyhow::Result;
 use clap::Args;
-use gs_io::{Observer, Table};
+use gs_io::Observer;
 
 use crate::answer::{Answer, number};
 use crate::flags::{Common, fraction};
 use crate::job::{Job, Reads};
-use crate::tables;
+use crate::{results, tables};
 
 /// Find the set of vertices with the most edges for each
 ///
@@ -25,7 +25,6 @@ impl Densest {
     pub(crate) fn run(self) -> Result<()> {
         let job = Job::start(&self.common, Reads::Once)?;
         let (found, report) = gs_algos::densest(&*job.input, self.epsilon, &job.options)?;
-        job.check_uuids(found.vertices().interner());
         if found.epsilon() > self.epsilon {
             let advice = if found.is_counted() {
                 ""
@@ -38,8 +37,7 @@ impl Densest {
             ));
         }
         let size = found.member_refs().len() as u64;
-        let table = Table::new(found.vertices()).with_vertices("vertex", found.member_refs());
-        tables::write_for(&job, self.common.output.as_deref(), (table, size))?;
+        tables::answer(&job, found.vertices(), results::members(&found))?;
         Answer::default()
             .with("density", number(found.density()))
             .with("size", size)

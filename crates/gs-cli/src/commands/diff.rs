@@ -6,7 +6,7 @@ use gs_io::Table;
 use crate::answer::Answer;
 use crate::flags::{Common, hide_for_sketches};
 use crate::job::{Job, Reads};
-use crate::{stored, tables};
+use crate::{results, stored, tables};
 
 /// List the copies of edges added and removed between two sketches
 ///
@@ -30,7 +30,7 @@ impl Diff {
         let diff = gs_algos::diff(difference);
         let ops = diff.change_refs().map(|change| if change.2 > 0 { "+" } else { "-" });
         let table = Table::new(diff.vertices()).with_words("op", ops);
-        let (table, rows) = tables::with_ends(table, || diff.change_refs().map(|(u, v, _)| (u, v)));
+        let (table, rows) = results::with_ends(table, || diff.change_refs());
         let copies = diff.change_refs().map(|change| change.2.saturating_abs());
         tables::write_for(
             &job,

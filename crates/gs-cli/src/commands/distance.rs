@@ -2,14 +2,14 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use gs_io::{Input, Observer, Table};
+use gs_io::{Input, Observer};
 use gs_sketch::{MemoryStream, Stream};
 
 use crate::answer::Answer;
 use crate::flags::Common;
 use crate::job::{self, Job, Reads};
 use crate::output::{self, Output};
-use crate::tables;
+use crate::{results, tables};
 
 /// Find how many edges apart two vertices are, to within a factor
 ///
@@ -75,16 +75,12 @@ impl Distance {
             };
             job.progress.warn(&format!("the graph has no vertex {first:?}{more}"));
         }
-        let (table, rows) = tables::with_ends(Table::new(found.vertices()), || {
-            found.refs().map(|(u, v, _)| (u, v))
-        });
-        let table = table.with_counts("distance", found.refs().map(|row| row.2.map(u64::from)));
-        tables::write_for(&job, self.common.output.as_deref(), (table, rows))?;
+        tables::answer(&job, found.vertices(), results::distances(&found))?;
         let mut distances = found.refs().filter_map(|row| row.2);
         let answer = match self.pairs {
-            Some(_) => {
-                Answer::default().with("pairs", rows).with("connected_pairs", distances.count())
-            }
+            Some(_) => Answer::default()
+                .with("pairs", found.refs().len())
+                .with("connected_pairs", distances.count()),
             None => {
                 let distance = distances.next();
                 Answer::default().with("connected", distance.is_some()).with("distance", distance)

@@ -10,6 +10,7 @@ use crate::stored;
 #[command(mut_arg("output", |output| output.required(true).help("Write the sketch to FILE")))]
 #[command(mut_arg("files", |files| files.required(true).help("The sketches")))]
 #[command(mut_args(hide_for_sketches))]
+#[command(mut_arg("latest", |flag| flag.hide(false)), mut_arg("counted", |flag| flag.hide(false)))]
 pub(crate) struct Merge {
     #[command(flatten)]
     common: Common,

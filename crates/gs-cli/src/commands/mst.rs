@@ -16,7 +16,7 @@ pub(crate) struct Mst {
     /// Take one pass, with each weight rounded up by less than E times its size
     #[arg(long, value_name = "E", value_parser = epsilon)]
     epsilon: Option<f64>,
-    /// Take one pass, and be exact; for few distinct weights
+    /// Take one pass, and be exact unless --epsilon is given; for few distinct weights
     #[arg(long)]
     one_pass: bool,
     /// Find the forest of greatest weight

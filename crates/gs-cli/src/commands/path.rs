@@ -1,12 +1,12 @@
 use anyhow::Result;
 use clap::Args;
-use gs_io::{Observer, Table};
+use gs_io::Observer;
 use serde_json::{Value, json};
 
 use crate::answer::{Answer, number, vertex};
 use crate::flags::Common;
 use crate::job::{Job, Reads};
-use crate::tables;
+use crate::{results, tables};
 
 /// Show a chain of live links between two vertices
 ///
@@ -55,15 +55,10 @@ impl Path {
             |set, options| gs_algos::path_of_sketch(set.incidence(), &from, &to, options),
         )?;
         self.threshold.inspect(|_| job.check_weights("--threshold"));
-        job.check_uuids(path.vertices().interner());
         for id in [&from, &to].into_iter().filter(|id| !path.vertices().contains(id)) {
             job.progress.warn(&format!("the graph has no vertex {id:?}"));
         }
-        let (table, rows) = tables::with_ends(Table::new(path.vertices()), || {
-            path.link_refs().map(|(u, v, _)| (u, v))
-        });
-        let table = table.with_floats("weight", path.link_refs().map(|link| link.2));
-        tables::write_for(&job, self.common.output.as_deref(), (table, rows))?;
+        tables::answer(&job, path.vertices(), results::path(&path))?;
         let link = |(u, v, weight)| json!({ "source": vertex(&u), "target": vertex(&v), "weight": number(weight) });
         let is_connected = path.is_connected();
         Answer::default()

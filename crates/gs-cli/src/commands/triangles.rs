@@ -1,13 +1,12 @@
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use gs_algos::{Count, Counting};
-use gs_io::Table;
 
 use crate::answer::{Answer, number};
 use crate::exit::usage;
 use crate::flags::Common;
 use crate::job::{Job, Reads};
-use crate::tables;
+use crate::{results, tables};
 
 /// Count triangles, with a 95% interval
 ///
@@ -66,15 +65,7 @@ impl Triangles {
         let (stream, options) = (&*job.input, &job.options);
         if self.clustering {
             let (found, report) = gs_algos::clustering(stream, options)?;
-            let table = Table::new(found.vertices())
-                .with_vertices("vertex", found.refs().map(|row| row.0))
-                .with_integers("triangles", found.refs().map(|row| row.1 as i64))
-                .with_floats("clustering", found.refs().map(|row| row.2));
-            tables::write_for(
-                &job,
-                self.common.output.as_deref(),
-                (table, found.vertices().total()),
-            )?;
+            tables::answer(&job, found.vertices(), results::clustering(&found))?;
             let answer = answer("triangles", found.count()).with("clustering", found.mean());
             return answer.with_report(&report).print(&job);
         }

@@ -152,3 +152,30 @@ fn a_folder_of_sketches_counts_as_all_of_them() {
         folder.run(command).fails(2, "this command takes");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_folder_of_last_rows_answers_what_needs_a_stream() {
+    let folder = Folder::with(&[("a.txt", "a b 2\nb c 3\n"), ("b.txt", "c a 4\n")]);
+    let both = "for day in a b; do gsketch sketch --latest $day.txt -o d/$day.gsk; done";
+    folder.shell(&format!("mkdir d; {both}")).ok();
+    assert_eq!(folder.json("triangles d")["triangles"], 1);
+    assert_eq!(folder.json("mst d")["weight"], 5);
+    folder.run("mst d --weight none").fails(0, "keep their weights");
+    folder.run("components d -q --where weight>2").fails(0, "`components --thresholds`");
+    folder.shell("gsketch convert d -o rows.csv").ok();
+    assert_eq!(folder.json("mst rows.csv --weight none")["weight"], 2);
+}
+
+#[test]
+fn every_answer_with_a_table_warns_once_of_a_uuid_in_two_spellings() {
+    let uuid = "0a1b2c3d-0000-4000-8000-00000000000f";
+    let folder = Folder::with(&[("g.txt", &format!("{uuid} a\n{} b\n", uuid.replace('-', "")))]);
+    folder.run("sketch g.txt --for bridges -o g.gsk").ok();
+    let commands =
+        ["components", "bridges", "bridges g.gsk", "mst", "bipartite", "matching", "densest"];
+    for command in commands {
+        let said = folder.run(&format!("{command} g.txt")).stderr;
+        assert_eq!(said.matches("they spell one UUID").count(), 1, "{command}: {said}");
+    }
+}

@@ -1,5 +1,6 @@
 """From paths, data frames and NetworkX graphs to streams."""
 
+import logging
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from . import _frames, _native
 from ._options import Reading
 
 _COLUMNS = ("source", "target", "weight", "op", "time")
+_SWITCHES = ("latest", "two_sided", "header", "no_comments", "skip_bad_lines")
 # A graph's nodes are numbered before they are read, so these could not be followed.
 _NOT_FOR_GRAPHS = (
     "latest",
@@ -87,6 +89,8 @@ def keywords(options: Mapping[str, Any], labels: Sequence[Hashable]) -> dict[str
     """The values of each option for reading, as the command would have them."""
 
     def text(name: str, value: Any) -> str:
+        if name in _SWITCHES:
+            return str(bool(value))
         # The label of a frame's column may be a number, or look like one.
         is_label = name in _COLUMNS and value != "none" and value in labels
         is_name = isinstance(value, str) and not value.isdigit()
@@ -97,6 +101,12 @@ def keywords(options: Mapping[str, Any], labels: Sequence[Hashable]) -> dict[str
             return given.split(",")
         return given if isinstance(given, list | tuple) and given not in labels else [given]
 
+    warn = logging.getLogger("gsketch").warning
+    header, ids = options.get("header"), options.get("ids")
+    if type(header) is int:
+        warn("header is True or False, and no row's number: %d is taken as %s", header, header != 0)
+    if ids not in (None, "auto", "text"):
+        warn("ids is 'auto' or 'text': %r is taken as 'auto'", ids)
     names = Reading.__optional_keys__ - {"vertex_file"}
     given = {name: options[name] for name in names if options.get(name) is not None}
     return {name: [text(name, one) for one in values(name, it)] for name, it in given.items()}

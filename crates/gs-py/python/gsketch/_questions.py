@@ -84,6 +84,7 @@ class _Answer:
         ends: Sequence[Hashable] = (),
         threshold: float | None = None,
         pairs: Any = None,
+        spelled: Sequence[str] = (),
     ) -> None:
         if size < 0:
             raise ValueError(f"expected a positive number, not {size}")
@@ -104,7 +105,7 @@ class _Answer:
                 self.parts = _native.path(source, chosen, ends, weighted, threshold)
             elif question == "distances":
                 pairs = pairs if self.nodes is None else _numbered_pairs(pairs, self.nodes)
-                spelling = {name: options.get(name) for name in ("uuids", "ids", "two_sided")}
+                spelling = {name: options.get(name) for name in spelled}
                 asked = open_input(pairs, spelling, weighted=False).source
                 self.parts = _native.distances(source, chosen, asked, size)
             else:
@@ -305,21 +306,28 @@ def distances(
     data: object, pairs: object, /, stretch: int, **options: Unpack[Options]
 ) -> Distances:
     """For each row of `pairs`, a number of edges from its distance to `stretch` times that."""
+    return _distances(data, pairs, stretch, options, ("uuids", "ids", "two_sided"))
+
+
+def _distances(
+    data: object, pairs: object, stretch: int, options: Mapping[str, Any], spelled: Sequence[str]
+) -> Distances:
+    """The options named in `spelled` hold for the pairs too."""
     if stretch < 1:
         raise ValueError("stretch must be at least 1")
 
     def arrays(*columns: object) -> dict[str, object]:
         return dict(zip(("source", "target", "distance"), columns, strict=True))
 
-    answer = _Answer("distances", data, options, size=stretch, pairs=pairs)
+    answer = _Answer("distances", data, options, size=stretch, pairs=pairs, spelled=spelled)
     return answer.with_rows(Distances, "rows", arrays)
 
 
 def distance(
     data: object, u: Hashable, v: Hashable, /, stretch: int, **options: Unpack[Options]
 ) -> int | None:
-    """The same for one pair, or None if no path joins the two."""
-    (found,) = distances(data, [(u, v)], stretch, **options).distance
+    """The same for two vertices, named as results name them, or None if no path joins the two."""
+    (found,) = _distances(data, [(u, v)], stretch, options, ("uuids", "ids")).distance
     return None if math.isnan(found) else int(found)
 
 
@@ -399,6 +407,8 @@ def matching(
     **options: Unpack[Options],
 ) -> Matching:
     """A matching proven to be at least 1 - epsilon of the best, or just a `maximal` one."""
+    if max_passes == 0 or (maximal and max_passes is not None):
+        logging.getLogger("gsketch").warning("max_passes sets no limit if it is 0, or with maximal")
     question = "maximal_matching" if maximal else "matching"
     answer = _Answer(
         question, data, options, size=max_passes or 0, epsilon=epsilon, weighted=weighted

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -123,21 +123,20 @@ class GraphSketch:
             )
         refuse_unknown(options, Reading.__optional_keys__)
         with self._lock:
-            keeps_weights = self._native.keeps_weights()
             if is_graph(data):
-                weight = options.pop("weight", None)
-                data = rows_of_graph(
-                    data, weight if keeps_weights or self._native.is_latest() else "none"
-                )
-            source = open_input(data, options, keeps_weights).source
-            self._native.ingest(source)
+                weight, native = options.pop("weight", None), self._native
+                weighs = native.keeps_weights() or native.is_latest() or options.get("latest")
+                data = rows_of_graph(data, weight if weighs else "none")
+            self._native.ingest(open_input(data, options, weighted=False).source)
 
-    def components(self, *, previous: object = None) -> Components:
+    def components(
+        self, *, thresholds: Iterable[float] = (), previous: object = None
+    ) -> Components:
         """The components as of now, which later updates do not change.
 
-        They keep the labels of `previous`, as those of `gsketch.components` do.
+        `thresholds` and `previous` are as in `gsketch.components`.
         """
-        return self._clusters([], previous, {})
+        return self._clusters(list(thresholds), previous, {})
 
     def _clusters(
         self, thresholds: list[float], previous: object, options: Mapping[str, Any]
