@@ -46,9 +46,8 @@ fn paths(module: &[String], source: &str) -> Vec<Module> {
                 .unwrap_or(rest.len());
             let group =
                 rest[end..].strip_prefix('{').filter(|_| end == 0 || rest[..end].ends_with(':'));
-            for last in
-                group.map_or("", |group| group.split('}').next().unwrap_or(group)).split(',')
-            {
+            let group = group.map_or("", |group| group.split('}').next().unwrap_or(group));
+            for last in group.trim_end_matches([',', ' ']).split(',') {
                 let names = rest[..end]
                     .split("::")
                     .chain(last.trim().split("::"))
@@ -125,6 +124,6 @@ fn a_circle_is_found_and_a_chain_is_none() {
     assert_eq!(of("/// [`crate::a::b`]"), [""; 0]);
     assert_eq!(of("fn f() { crate::a::b::g() }"), ["", "a::b", "a::c", "e"]);
     assert_eq!(of("mod tests {\n use super::*;"), [""; 0]);
-    assert_eq!(of("use crate::{D, O};"), [""; 0]);
+    assert_eq!(of("use crate::{\n D, O,\n};"), [""; 0]);
     assert_eq!(of("use crate::B;").len(), 4);
 }

@@ -24,7 +24,9 @@ impl Index for [u64; 3] {}
 pub(crate) use sealed::Layout;
 
 mod sealed {
-    use super::{Debug, Fingerprint, Mixer};
+    use std::fmt::Debug;
+
+    use gs_hash::{Fingerprint, Mixer};
 
     #[allow(unreachable_pub, reason = "a supertrait of the public `Index`")]
     pub trait Layout: Sized {
