@@ -2,10 +2,9 @@
 
 import uuid
 
+import gsketch
 import networkx as nx
 import pytest
-
-import gsketch
 
 
 def test_a_switch_may_be_any_truth():

@@ -7,10 +7,9 @@ import sys
 from pathlib import Path
 
 import duckdb
+import gsketch
 import pytest
 from conftest import ROOT
-
-import gsketch
 
 SCRIPT = Path(sys.executable).with_name("gsketch")
 

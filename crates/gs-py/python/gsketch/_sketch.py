@@ -136,7 +136,11 @@ class GraphSketch:
 
         `thresholds` and `previous` are as in `gsketch.components`.
         """
-        return self._clusters(list(thresholds), previous, {})
+        bounds = list(thresholds)
+        if bounds and (rows := self._rows({})):
+            labels = open_labels(previous, {})
+            return Components(_native.Clusters(rows.source, settings({}), bounds, labels))
+        return self._clusters(bounds, previous, {})
 
     def _clusters(
         self, thresholds: list[float], previous: object, options: Mapping[str, Any]
