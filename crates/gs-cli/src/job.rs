@@ -129,8 +129,12 @@ impl<'a> Job<'a> {
 
     /// Warns once if a UUID has come in two spellings, and returns whether one has.
     pub(crate) fn check_uuids(&self, interner: &Interner) -> bool {
-        let warn = || gs_io::mixed_uuids(interner).inspect(|warning| self.progress.warn(warning));
-        self.has_mixed_uuids.store(self.has_mixed_uuids.load(Relaxed) || warn().is_some(), Relaxed);
+        if !self.has_mixed_uuids.load(Relaxed)
+            && let Some(warning) = gs_io::mixed_uuids(interner)
+        {
+            self.progress.warn(&warning);
+            self.has_mixed_uuids.store(true, Relaxed);
+        }
         self.has_mixed_uuids.load(Relaxed)
     }
 

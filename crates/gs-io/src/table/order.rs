@@ -23,8 +23,8 @@ pub(super) fn column(
     }
     let before = context.reading.memory.lock().time_before(context.number, None);
     let latest = |column| sample(table, column, context)?.into_iter().reduce(f64::max);
-    let is_behind = |column| {
-        let both = before.zip(latest(column));
+    let behind = |latest: Option<f64>| {
+        let both = before.zip(latest);
         both.filter(|&(before, latest)| before >= EPOCH && latest * OTHER_UNIT < before)
     };
     let named = |names| free.iter().copied().find(|&column| table.is_named(column, names));
@@ -32,11 +32,12 @@ pub(super) fn column(
         _ if context.options().time.is_some() => roles.time.filter(|_| context.reads_times()),
         // The numbers of commits cannot be compared with the times of a snapshot.
         Some(commits) => {
-            named(&COMMIT_TIMES).filter(|_| is_behind(commits).is_some()).or(Some(commits))
+            named(&COMMIT_TIMES).filter(|_| behind(latest(commits)).is_some()).or(Some(commits))
         }
         None => own_column(table, roles, free, context),
     }?;
-    if let Some((before, latest)) = is_behind(column) {
+    let latest = latest(column);
+    if let Some((before, latest)) = behind(latest) {
         context.warn("unit of time", || {
             format!(
                 "column {} has times such as {latest}, and earlier rows such as {before}, so these rows \
@@ -46,8 +47,7 @@ pub(super) fn column(
             )
         });
     }
-    latest(column)
-        .inspect(|&time| context.reading.memory.lock().keep_time(context.number, None, time));
+    latest.inspect(|&time| context.reading.memory.lock().keep_time(context.number, None, time));
     Some((column, table.is_named(column, &COMMITS) || table.is_named(column, &COMMIT_TIMES)))
 }
 

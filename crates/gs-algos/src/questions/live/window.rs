@@ -67,12 +67,11 @@ impl Window {
 
     /// Moves the clock to `time` if that is later, and applies `update`.
     pub fn apply(&mut self, graph: &mut LiveComponents, update: Update, time: f64) {
-        let (ends, weight) =
-            (graph.numbers_of(update.ends()), (update.op() == Op::Insert).then_some(1.0));
-        match graph.is_latest() {
-            true => graph.take_row(ends, weight, Some(time), Some(self)),
-            false => self.count(graph, update, time),
+        if !graph.is_latest() {
+            return self.count(graph, update, time);
         }
+        let weight = (update.op() == Op::Insert).then_some(1.0);
+        graph.take_row(graph.numbers_of(update.ends()), weight, Some(time), Some(self));
     }
 
     /// Likewise for one copy, whatever the last rows say.

@@ -5,8 +5,7 @@
 use gs_sketch::{Key, Op, Update};
 
 use crate::pass::sink::Sink;
-use crate::table::values::eight_digits;
-use crate::table::values::short_decimal;
+use crate::table::values::{eight_digits, short_decimal};
 
 /// More than the longest row accepted, so that one bounds check serves a whole row.
 pub(crate) const WINDOW: usize = 64;
