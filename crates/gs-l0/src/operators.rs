@@ -1,29 +1,41 @@
 //! The traits of the standard library, for every summary that knows its seed.
 
-use std::ops::{Add, Sub};
-
 use gs_hash::HashFamily;
 
-use crate::{
-    Error, F2Estimator, Index, L0Estimator, L0Sampler, L1Sampler, Linear, OneSparse, SparseRecovery,
-};
+use crate::{F2Estimator, Index, L0Estimator, L0Sampler, L1Sampler, OneSparse, SparseRecovery};
 
-macro_rules! operator {
+/// Gives a [`Linear`](crate::Linear) type `+` and `-`, on values and on references.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! operators {
+    ([$($generics:tt)*] $summary:ty) => {
+        $crate::operators!([$($generics)*] $summary, Add, add, 1);
+        $crate::operators!([$($generics)*] $summary, Sub, sub, -1);
+    };
     ([$($generics:tt)*] $summary:ty, $operator:ident, $method:ident, $factor:literal) => {
         /// It is an error if the two differ in seed or shape.
-        impl<$($generics)*> $operator<&Self> for $summary {
-            type Output = Result<Self, Error>;
+        impl<$($generics)*> ::std::ops::$operator<&Self> for $summary {
+            type Output = Result<Self, <Self as $crate::Linear>::Error>;
 
             fn $method(mut self, other: &Self) -> Self::Output {
-                self.add_scaled(other, $factor).map(|()| self)
+                $crate::Linear::add_scaled(&mut self, other, $factor).map(|()| self)
             }
         }
 
-        impl<$($generics)*> $operator for $summary {
-            type Output = Result<Self, Error>;
+        impl<$($generics)*> ::std::ops::$operator for $summary {
+            type Output = Result<Self, <Self as $crate::Linear>::Error>;
 
             fn $method(self, other: Self) -> Self::Output {
-                $operator::$method(self, &other)
+                ::std::ops::$operator::$method(self, &other)
+            }
+        }
+
+        /// It copies the first.
+        impl<$($generics)*> ::std::ops::$operator for &$summary {
+            type Output = Result<$summary, <$summary as $crate::Linear>::Error>;
+
+            fn $method(self, other: Self) -> Self::Output {
+                ::std::ops::$operator::$method(<$summary>::clone(self), other)
             }
         }
     };
@@ -38,8 +50,7 @@ macro_rules! summaries {
             }
         }
 
-        operator!([$($generics)*] $summary, Add, add, 1);
-        operator!([$($generics)*] $summary, Sub, sub, -1);
+        operators!([$($generics)*] $summary);
     )*};
 }
 

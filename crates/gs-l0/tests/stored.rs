@@ -161,5 +161,7 @@ fn summaries_extend_and_have_operators() -> Result<(), Error> {
     let sum = (of(SEED, 0..50)? + &of(SEED, 50..99)?)?;
     assert_eq!((sum - of(SEED, 0..100)?)?.recover(), Outcome::Found(vec![Entry::new(99, -2)]));
     assert!((of(SEED, 0..1)? + of(Seed::new(6), 0..1)?).is_err());
+    let (one, two) = (of(SEED, 0..1)?, of(SEED, 0..2)?);
+    assert_eq!((&(&one + &one)? - &two)?.recover(), (one - of(SEED, 1..2)?)?.recover());
     Ok(())
 }

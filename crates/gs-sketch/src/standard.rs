@@ -1,11 +1,9 @@
 //! The traits of the standard library and of serde, for sketches and what they are made with.
 
-use std::ops::{Add, Sub};
-
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Config, Error, IncidenceSketch, Linear, MemoryStream, SketchSet, VertexId};
+use crate::{Config, IncidenceSketch, MemoryStream, SketchSet, VertexId};
 
 /// Takes the items that a [`MemoryStream`] does, and leaves out any weights.
 ///
@@ -36,31 +34,8 @@ where
     }
 }
 
-macro_rules! operator {
-    ($sketch:ty, $operator:ident, $method:ident, $factor:literal) => {
-        /// It is an error if the two differ in seed or shape.
-        impl $operator<&$sketch> for $sketch {
-            type Output = Result<Self, Error>;
-
-            fn $method(mut self, other: &Self) -> Self::Output {
-                self.add_scaled(other, $factor).map(|()| self)
-            }
-        }
-
-        impl $operator for $sketch {
-            type Output = Result<Self, Error>;
-
-            fn $method(self, other: Self) -> Self::Output {
-                $operator::$method(self, &other)
-            }
-        }
-    };
-}
-
-operator!(IncidenceSketch, Add, add, 1);
-operator!(IncidenceSketch, Sub, sub, -1);
-operator!(SketchSet, Add, add, 1);
-operator!(SketchSet, Sub, sub, -1);
+gs_l0::operators!([] IncidenceSketch);
+gs_l0::operators!([] SketchSet);
 
 /// In a format for people, such as JSON, a whole number that fits 64 bits is one. All else is a string.
 impl Serialize for VertexId {
