@@ -4,9 +4,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::shell::{cargo, json, root, run, target};
+use crate::shell::{cargo, json, root, run, target, without_cargo_variables};
 
 const CRATES: [&str; 6] = ["gs-hash", "gs-l0", "gs-sketch", "gs-algos", "gs-io", "gs-cli"];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -28,6 +28,25 @@ fn main_job(command: &Path, folder: &Path) -> Result<()> {
     )?;
     ensure!(answer["components"] == 3, "{} answered {answer}", command.display());
     Ok(fs::remove_file(folder.join("labels.parquet"))?)
+}
+
+/// Runs each line of the README that installs the command, as it stands but without optimising.
+fn install_by_readme(folder: &Path) -> Result<()> {
+    let readme = fs::read_to_string(root().join("README.md"))?;
+    for installer in ["cargo install ", "pip install "] {
+        let line = readme.lines().find(|line| line.starts_with(installer));
+        let line = line.with_context(|| format!("the README has no line `{installer}...`"))?;
+        let home = tempfile::tempdir()?;
+        run(Command::new("python3").args(["-m", "venv"]).arg(home.path()))?;
+        run(without_cargo_variables(Command::new("sh"))
+            .args(["-c", &format!(". \"$CARGO_INSTALL_ROOT/bin/activate\" && {line}")])
+            .env("CARGO_INSTALL_ROOT", home.path())
+            .env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
+            .env("CARGO_TARGET_DIR", target().join("outside"))
+            .current_dir(root()))?;
+        main_job(&home.path().join("bin/gsketch"), folder)?;
+    }
+    Ok(())
 }
 
 pub(crate) fn check() -> Result<()> {
@@ -60,6 +79,7 @@ pub(crate) fn check() -> Result<()> {
         format!("install --debug --locked --root git --git file://{} gs-cli", root().display());
     run(cargo(&from_git).current_dir(folder).env("CARGO_TARGET_DIR", target().join("outside")))?;
     main_job(&folder.join("git/bin/gsketch"), folder)?;
+    install_by_readme(folder)?;
 
     let wheel = crate::python::wheel("dev")?;
     run(Command::new("python3").args(["-m", "venv", "fresh"]).current_dir(folder))?;

@@ -20,12 +20,13 @@
 //! A [`Stream`] yields [`Batch`]es of updates to any number of threads, and a [`pass`] folds them
 //! into a [`Summary`]. The main summary is the [`IncidenceSketch`], whose sum over a set of
 //! vertices, a [`CutSketch`], describes the edges that leave the set. A [`SketchSet`] is
-//! what a `.gsk` file holds.
+//! what a `.gsk` file holds. [`check_stream`] and [`check_summary`] test a stream or a summary of your own.
 
 #![cfg_attr(doctest, doc = include_str!("../README.md"))]
 
 mod bitmap;
 mod config;
+mod conformance;
 mod error;
 mod exact;
 mod file;
@@ -42,6 +43,7 @@ mod weight_class;
 mod weight_classes;
 
 pub use config::Config;
+pub use conformance::{check_stream, check_summary};
 pub use error::Error;
 pub use exact::edge_set::EdgeSet;
 pub use exact::edge_store::{EdgeBuffer, EdgeStore, WeightedCount};

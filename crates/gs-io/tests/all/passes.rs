@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use gs_io::{ErrorKind, Input};
-use gs_sketch::Stream;
+use gs_sketch::{Op, Stream, check_stream};
 
 use crate::support::*;
 
@@ -134,5 +134,24 @@ fn a_replay_takes_over_where_the_guesses_end_on_any_number_of_threads() {
                 && digests(&input, threads) == expected
         );
         assert_eq!(input.extra_passes(), 1);
+    }
+}
+
+#[test]
+fn every_format_that_is_written_is_read_as_a_stream_should_be() {
+    let rows = (0..9000).map(|at| {
+        let op = if at % 3 == 2 { Op::Delete } else { Op::Insert };
+        let link = at - at % 3 / 2;
+        (op, format!("v{link}"), (link % 70).to_string(), f64::from(link % 5) + 0.5)
+    });
+    let line = |(op, u, v, weight)| {
+        format!("{} {u} {v} {weight}\n", if op == Op::Insert { '+' } else { '-' })
+    };
+    let (text, expected): (String, _) = (rows.clone().map(line).collect(), rows.collect());
+    assert_eq!(check_stream(|| pipe(&text, options()), &expected), Ok(()));
+    let folder = Folder::new();
+    for extension in named_formats() {
+        let path = folder.convert(&text, &format!("g.{extension}")).unwrap();
+        assert_eq!(check_stream(|| file(&path), &expected), Ok(()), "{extension}");
     }
 }

@@ -1,6 +1,6 @@
 //! A new source of updates, under every question: a roll of members, each linked to the next in its group.
 
-use gs_sketch::{Batch, Op, Reader, Request, Stream, StreamError, Update};
+use gs_sketch::{Batch, Op, Reader, Request, Stream, StreamError, Update, check_stream};
 
 struct Groups(Vec<Vec<String>>);
 
@@ -25,13 +25,12 @@ impl Reader for Share<'_> {
     }
 }
 
-fn main() -> Result<(), gs_algos::Error> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let roll = ["ana bo cy", "cy di", "eve"];
-    let groups = Groups(roll.map(|group| group.split(' ').map(String::from).collect()).into());
-    for threads in [1, 2] {
-        let options = gs_algos::Options::default().with_threads(threads);
-        let (found, report) = gs_algos::components(&groups, &options)?;
-        assert_eq!((found.components(), found.largest(), report.updates()), (2, 4, 3));
-    }
+    let groups = || Groups(roll.map(|group| group.split(' ').map(String::from).collect()).into());
+    let links = [("ana", "bo"), ("bo", "cy"), ("cy", "di"), ("eve", "eve")];
+    check_stream(groups, &links.into_iter().collect())?;
+    let (found, report) = gs_algos::components(&groups(), &Default::default())?;
+    assert_eq!((found.components(), found.largest(), report.updates()), (2, 4, 3));
     Ok(())
 }

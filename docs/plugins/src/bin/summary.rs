@@ -2,7 +2,7 @@
 
 use gs_hash::Mixer;
 use gs_l0::{L0Estimator, Linear, Seed};
-use gs_sketch::{Batch, Error, MemoryStream, Request, Summary, pass};
+use gs_sketch::{Batch, Error, MemoryStream, Request, Summary, check_summary, pass};
 
 struct LiveEdges(Seed, L0Estimator);
 
@@ -39,10 +39,12 @@ fn empty(seed: Seed) -> L0Estimator {
     L0Estimator::new(seed, 0.05, 0.01).expect("fractions")
 }
 
-fn main() -> Result<(), Error> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let no_edges = || LiveEdges(Seed::default(), empty(Seed::default()));
+    check_summary(no_edges, |live| live.1.estimate())?;
     let mut stream: MemoryStream = (0..9000).map(|v| (format!("v{v}"), "hub")).collect();
     (0..4000).for_each(|v| _ = stream.delete("hub", format!("v{v}")));
-    let mut live = LiveEdges(Seed::default(), empty(Seed::default()));
+    let mut live = no_edges();
     pass(&stream, &mut live, 2)?;
     let count = live.1.estimate().found().expect("there are edges");
     assert!(count.low() <= 5000.0 && 5000.0 <= count.high());
