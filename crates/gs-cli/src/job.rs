@@ -3,12 +3,11 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::Result;
 use gs_algos::{Options, Report};
 use gs_io::{Destination, Input, Observer, Source};
-use gs_sketch::{Interner, MAGIC, Stream};
+use gs_sketch::{MAGIC, Stream};
 
 use crate::exit::{say, usage};
 use crate::flags::Common;
@@ -49,7 +48,6 @@ pub(crate) struct Job<'a> {
     pub(crate) has_late_sketch: bool,
     pub(crate) options: Options,
     pub(crate) progress: Arc<Progress>,
-    has_mixed_uuids: AtomicBool,
 }
 
 impl<'a> Job<'a> {
@@ -119,23 +117,11 @@ impl<'a> Job<'a> {
             has_late_sketch,
             options,
             progress,
-            has_mixed_uuids: false.into(),
         };
         if matches!(reads, Reads::Once | Reads::Repeatedly) {
             job.take_rows_of_sketches()?;
         }
         Ok(job)
-    }
-
-    /// Warns once if a UUID has come in two spellings, and returns whether one has.
-    pub(crate) fn check_uuids(&self, interner: &Interner) -> bool {
-        if !self.has_mixed_uuids.load(Relaxed)
-            && let Some(warning) = gs_io::mixed_uuids(interner)
-        {
-            self.progress.warn(&warning);
-            self.has_mixed_uuids.store(true, Relaxed);
-        }
-        self.has_mixed_uuids.load(Relaxed)
     }
 
     /// Warns of the flags for reading that have had no effect.

@@ -136,7 +136,7 @@ impl Job<'_> {
         if self.rows_of(set).is_none() || !adds_nothing {
             self.input.add_to(set, self.options.threads())?;
         }
-        self.check_uuids(set.incidence().interner());
+        self.input.check_ids(set.incidence().interner());
         Ok(u32::from(self.first_stream.is_some()) + self.input.extra_passes())
     }
 

@@ -26,23 +26,22 @@ pub(crate) fn labels(forest: &Forest) -> Rows<'_> {
     )
 }
 
-/// Writes the `rows` of an answer about `vertices` where `-o` says, and warns if those have one UUID twice.
-pub(crate) fn answer(job: &Job, vertices: &Vertices, rows: Rows) -> Result<()> {
-    job.check_uuids(vertices.interner());
+/// Writes the `rows` of an answer where `-o` says.
+pub(crate) fn answer(job: &Job, rows: Rows) -> Result<()> {
     write_for(job, job.flags.output.as_deref(), rows)
 }
 
 pub(crate) fn edges(job: &Job, graph: &Subgraph) -> Result<()> {
     let ends = results::with_ends(Table::new(graph.vertices()), || graph.edge_refs());
-    answer(job, graph.vertices(), ends)
+    answer(job, ends)
 }
 
 pub(crate) fn weighted_edges(job: &Job, graph: &Subgraph) -> Result<()> {
-    answer(job, graph.vertices(), results::edges(graph))
+    answer(job, results::edges(graph))
 }
 
 pub(crate) fn sides(job: &Job, sides: Option<&Sides>) -> Result<()> {
     let none = Vertices::new(Vec::new(), Interner::new(Default::default()));
     let vertices = sides.map_or(&none, Sides::vertices);
-    answer(job, vertices, results::sides(vertices, sides))
+    answer(job, results::sides(vertices, sides))
 }

@@ -13,6 +13,7 @@ use crate::pass::context::{Observer, Reading};
 use crate::pass::pairs::{Pairs, pair};
 use crate::pass::weights::{Replay, Seen, Weights, is_bare};
 use crate::source::Source;
+use crate::table::uuids::mixed_uuids;
 
 /// Sources of any formats, read in order as one stream. The crate's front page has an example.
 ///
@@ -186,6 +187,15 @@ impl Stream for Input {
     fn interner(&self, seed: Seed) -> Option<Interner> {
         let mut log = self.is_latest().then(|| self.log.lock())?;
         Stream::interner(log.rows.get_or_insert_with(|| Latest::new(seed)), seed)
+    }
+
+    fn check_ids(&self, ids: &Interner) {
+        let reading = &self.sources.reading;
+        if !reading.has_warned("uuids")
+            && let Some(warning) = mixed_uuids(ids)
+        {
+            reading.warn("uuids", || warning);
+        }
     }
 
     fn may_have_weights(&self) -> bool {

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use crate::errors::Result;
 use crate::ids;
-use crate::reading::{check_uuids, log};
+use crate::reading::log;
 use crate::settings::Settings;
 use crate::source::Source;
 use crate::table::{Rows, Style, Table};
@@ -63,7 +63,6 @@ impl Clusters {
         let (found, may_have_weights) = source.read(py, |stream| {
             Ok((gs_algos::clusters(stream, &thresholds, &options)?.0, stream.may_have_weights()))
         })?;
-        check_uuids(py, found.forest().vertices().interner())?;
         if !thresholds.is_empty() && !may_have_weights {
             log(
                 py,

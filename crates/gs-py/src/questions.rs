@@ -7,7 +7,7 @@ use pyo3::types::PyDict;
 
 use crate::errors::{Result, invalid};
 use crate::ids;
-use crate::reading::{check_uuids, log};
+use crate::reading::log;
 use crate::settings::Settings;
 use crate::sketch::Sketch;
 use crate::source::Source;
@@ -36,10 +36,7 @@ impl Part {
             Self::Number(number) => number.into_bound_py_any(py),
             Self::Ids(ids) => ids::to_array(py, &ids),
             Self::Pairs(pairs) => ids::to_arrays(py, pairs.into_iter())?.into_bound_py_any(py),
-            Self::Rows(rows) => {
-                check_uuids(py, rows.vertices().interner())?;
-                Table { rows, style }.into_bound_py_any(py)
-            }
+            Self::Rows(rows) => Table { rows, style }.into_bound_py_any(py),
         }
     }
 }

@@ -64,9 +64,3 @@ pub(crate) fn log(py: Python<'_>, level: &str, message: &str) -> PyResult<()> {
     let message = py.import("gsketch._options")?.call_method1("in_keywords", (message,))?;
     logger.call_method1(level, (message,)).map(drop)
 }
-
-/// Warns if a UUID has come in two spellings.
-pub(crate) fn check_uuids(py: Python<'_>, interner: &gs_sketch::Interner) -> PyResult<()> {
-    py.detach(|| gs_io::mixed_uuids(interner))
-        .map_or(Ok(()), |warning| log(py, "warning", &warning))
-}

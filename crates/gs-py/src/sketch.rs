@@ -41,7 +41,10 @@ impl Sketch {
         let updates = self.incidence().updates().unsigned_abs();
         if updates / 2 >= self.checked_at {
             self.checked_at = updates;
-            crate::reading::check_uuids(py, self.incidence().interner())?;
+            let interner = self.incidence().interner();
+            if let Some(warning) = py.detach(|| gs_io::mixed_uuids(interner)) {
+                crate::reading::log(py, "warning", &warning)?;
+            }
         }
         Ok(())
     }

@@ -45,7 +45,7 @@ def test_a_keyword_without_effect_earns_a_warning(ask, warning, caplog):
     assert warning in caplog.text
 
 
-@pytest.mark.parametrize("ask", [gsketch.components, gsketch.bridges, gsketch.mst])
+@pytest.mark.parametrize("ask", [gsketch.components, gsketch.mst, gsketch.triangles])
 def test_a_question_warns_of_a_uuid_in_two_spellings(ask, caplog):
     one = uuid.UUID("0a1b2c3d-0000-4000-8000-00000000000f")
     ask([(str(one), "a"), (one.hex, "b")])

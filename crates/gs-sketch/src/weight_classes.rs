@@ -50,11 +50,8 @@ impl WeightClasses {
         Self::with_interner(config, epsilon, Interner::new(config.seed()))
     }
 
-    pub(crate) fn with_interner(
-        config: &Config,
-        epsilon: f64,
-        interner: Interner,
-    ) -> Result<Self, Error> {
+    /// Likewise, with the ids of `interner`, which must be of the same seed.
+    pub fn with_interner(config: &Config, epsilon: f64, interner: Interner) -> Result<Self, Error> {
         if !is_epsilon(epsilon) {
             return Err(Error::Epsilon(epsilon));
         }

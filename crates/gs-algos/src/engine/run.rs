@@ -18,10 +18,6 @@ use crate::options::Options;
 /// How many seeds are tried on a stream that can be read again.
 const ATTEMPTS: u32 = 3;
 
-fn interner_for(stream: &dyn Stream, seed: Seed) -> Interner {
-    stream.interner(seed).unwrap_or_else(|| Interner::new(seed))
-}
-
 struct NoStream;
 
 impl Stream for NoStream {
@@ -84,8 +80,10 @@ impl<'a> Run<'a> {
                     (has_restarted, report.passes) = (true, run.report.passes);
                 }
                 result => {
+                    let answer = result?;
                     run.report.passes += stream.extra_passes() - earlier_passes;
-                    return Ok((result?, run.report));
+                    stream.check_ids(&run.arrivals.interner);
+                    return Ok((answer, run.report));
                 }
             }
         }
@@ -111,7 +109,7 @@ impl<'a> Run<'a> {
             options: Options { config: options.config.with_threads(options.threads), ..options },
             report,
             arrivals: Arc::new(Arrivals::new(
-                interner_for(stream, report.seed),
+                stream.interner(report.seed).unwrap_or_else(|| Interner::new(report.seed)),
                 options.insert_only,
             )),
             vertices: Vertices::new(Vec::new(), Interner::new(report.seed)),
@@ -140,9 +138,9 @@ impl<'a> Run<'a> {
         Ok(self.summarise(|| Ok(PerThread::new(&empty)))?.sum)
     }
 
-    /// An interner for a summary that numbers the ids itself.
+    /// For a summary that numbers the ids itself. All passes of a run share one table of them.
     pub(crate) fn interner(&self) -> Interner {
-        interner_for(self.stream, self.report.seed)
+        self.arrivals.interner.clone()
     }
 
     pub(crate) fn is_replayable(&self) -> bool {

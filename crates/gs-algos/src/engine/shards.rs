@@ -1,6 +1,6 @@
 //! A stream in parts that are summarised apart.
 
-use gs_sketch::{Batch, Reader, Request, Stream, StreamError};
+use gs_sketch::{Batch, Interner, Reader, Request, Stream, StreamError};
 
 /// Several streams as one. Each pass of a question folds every shard into a summary of its own, and
 /// adds the summaries. Only an [insert-only](crate::Options::with_insert_only) pass goes through
@@ -37,6 +37,10 @@ impl Stream for Shards<'_> {
 
     fn extra_passes(&self) -> u32 {
         self.0.iter().map(|shard| shard.extra_passes()).max().unwrap_or(0)
+    }
+
+    fn check_ids(&self, ids: &Interner) {
+        self.0.first().inspect(|shard| shard.check_ids(ids));
     }
 
     fn shards(&self) -> &[&dyn Stream] {

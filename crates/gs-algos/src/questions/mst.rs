@@ -96,9 +96,9 @@ pub fn mst_in_one_pass(
         return mst(stream, options);
     }
     Run::answer(stream, options, |run| {
-        let config = run.options.config;
+        let (config, interner) = (run.options.config, run.interner());
         let classes = run.pass(
-            || Ok(WeightClasses::new(&config, epsilon)?),
+            || Ok(WeightClasses::with_interner(&config, epsilon, interner.clone())?),
             |ours, theirs| Ok(ours.add(&theirs)?),
         )?;
         let vertices = classes.vertices(run.options.threads);

@@ -64,7 +64,6 @@ impl Components {
         let previous = self.previous_sources()?;
         output::check(&outputs[1..], &Vec::from_iter(&previous), self.common.json)?;
         let mut job = Job::start_with(&self.common, Reads::Sketches, &outputs)?;
-        let has_sketches = !job.sketches.is_empty();
         let (mut clusters, report) = job.answer(
             |stream, options| gs_algos::clusters(stream, &self.thresholds, options),
             |set, options| gs_algos::clusters_of_sketch(set, &self.thresholds, options.threads()),
@@ -73,9 +72,6 @@ impl Components {
             job.check_weights("--thresholds");
         }
         self.keep_labels(&mut clusters, previous, &job)?;
-        if !has_sketches || job.input.is_latest() || self.previous.is_some() {
-            job.check_uuids(clusters.forest().vertices().interner());
-        }
         self.write(&clusters, &job)?;
 
         let forest = clusters.forest();

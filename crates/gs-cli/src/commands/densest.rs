@@ -37,7 +37,7 @@ impl Densest {
             ));
         }
         let size = found.member_refs().len() as u64;
-        tables::answer(&job, found.vertices(), results::members(&found))?;
+        tables::answer(&job, results::members(&found))?;
         Answer::default()
             .with("density", number(found.density()))
             .with("size", size)

@@ -75,7 +75,7 @@ impl Distance {
             };
             job.progress.warn(&format!("the graph has no vertex {first:?}{more}"));
         }
-        tables::answer(&job, found.vertices(), results::distances(&found))?;
+        tables::answer(&job, results::distances(&found))?;
         let mut distances = found.refs().filter_map(|row| row.2);
         let answer = match self.pairs {
             Some(_) => Answer::default()

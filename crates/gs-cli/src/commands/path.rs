@@ -58,7 +58,7 @@ impl Path {
         for id in [&from, &to].into_iter().filter(|id| !path.vertices().contains(id)) {
             job.progress.warn(&format!("the graph has no vertex {id:?}"));
         }
-        tables::answer(&job, path.vertices(), results::path(&path))?;
+        tables::answer(&job, results::path(&path))?;
         let link = |(u, v, weight)| json!({ "source": vertex(&u), "target": vertex(&v), "weight": number(weight) });
         let is_connected = path.is_connected();
         Answer::default()

@@ -65,7 +65,7 @@ impl Triangles {
         let (stream, options) = (&*job.input, &job.options);
         if self.clustering {
             let (found, report) = gs_algos::clustering(stream, options)?;
-            tables::answer(&job, found.vertices(), results::clustering(&found))?;
+            tables::answer(&job, results::clustering(&found))?;
             let answer = answer("triangles", found.count()).with("clustering", found.mean());
             return answer.with_report(&report).print(&job);
         }

@@ -168,14 +168,24 @@ fn a_folder_of_last_rows_answers_what_needs_a_stream() {
 }
 
 #[test]
-fn every_answer_with_a_table_warns_once_of_a_uuid_in_two_spellings() {
+fn every_answer_warns_once_of_a_uuid_in_two_spellings() {
     let uuid = "0a1b2c3d-0000-4000-8000-00000000000f";
-    let folder = Folder::with(&[("g.txt", &format!("{uuid} a\n{} b\n", uuid.replace('-', "")))]);
+    let folder = Folder::with(&[(
+        "g.txt",
+        &format!("{uuid} a\na b\n{} b\na c\nb c\n", uuid.replace('-', "")),
+    )]);
     folder.run("sketch g.txt --for bridges -o g.gsk").ok();
-    let commands =
-        ["components", "bridges", "bridges g.gsk", "mst", "bipartite", "matching", "densest"];
-    for command in commands {
+    let commands = "components, components --insert-only, components --latest, components --thresholds 1, \
+        bridges, bridges g.gsk, kconn -k 2, kconn --vertex -k 2, mincut, mincut --epsilon 0.5, mst, \
+        mst --one-pass, bipartite, matching, densest, triangles, triangles --one-pass, \
+        triangles --method moments, sparsify --epsilon 0.5, sparsify --epsilon 0.5 --one-pass, \
+        spanner --stretch 3, path --from a --to b, distance --from a --to b --stretch 3, watch";
+    for command in commands.split(", ") {
         let said = folder.run(&format!("{command} g.txt")).stderr;
         assert_eq!(said.matches("they spell one UUID").count(), 1, "{command}: {said}");
     }
+    folder.shell(&format!("printf '{uuid} a' | gsketch components -o old.csv")).ok();
+    let next =
+        format!("printf '{} a' | gsketch components --previous old.csv", uuid.to_uppercase());
+    folder.shell(&next).fails(0, "they spell one UUID");
 }

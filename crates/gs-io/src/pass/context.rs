@@ -104,6 +104,10 @@ impl Reading {
             self.observer.warn(&printable(&text()));
         }
     }
+
+    pub(crate) fn has_warned(&self, topic: &'static str) -> bool {
+        self.said.lock().contains(&(usize::MAX, topic))
+    }
 }
 
 /// What the jobs of a source add up.

@@ -46,7 +46,8 @@ impl Doubts<'_> {
                 self.lists()
                     .or_else(|| self.other_ends(ends))
                     .or_else(|| self.period(ends))
-                    .or_else(|| self.systems(ends)),
+                    .or_else(|| self.systems(ends))
+                    .or_else(|| self.measure(ends)),
             ),
             ("matrix", self.matrix(ends)),
             ("two tables", self.datasets().or_else(|| self.two_tables(ends))),
@@ -135,6 +136,28 @@ impl Doubts<'_> {
         let ids: Vec<_> = self.free.iter().copied().filter(|&column| holds_ids(column)).collect();
         let pair = pairs(names, &ids).first()?.columns;
         (count(pair) >= 2 * count(ends)).then(|| self.rather(ends, pair))
+    }
+
+    /// The ends were taken by their place, and one alone holds fractions or dates, as in a table that
+    /// has a score for each vertex.
+    fn measure(&self, ends: [usize; 2]) -> Option<String> {
+        let table = self.table;
+        let is_guess = self.roles.reason == Reason::Position && !table.signed;
+        let shapes = ends.map(|column| table.shape(column));
+        let (end, holds) = ends.into_iter().zip(shapes).find_map(|(end, shape)| match shape? {
+            Shape::Fraction => Some((end, "fractions")),
+            Shape::Date => Some((end, "dates")),
+            _ => None,
+        })?;
+        let flag = if end == ends[0] { &self.options.source } else { &self.options.target };
+        (is_guess && flag.is_empty() && shapes[0] != shapes[1]).then(|| {
+            format!(
+                "column {} is read as an end, and holds {holds}; name the ends with --source and --target, \
+                 or give {} if it is right",
+                table.shown(end),
+                self.choice(ends)
+            )
+        })
     }
 
     /// Whether `key` tells the rows apart, and `column` names some of them, as in a chart of managers.

@@ -27,11 +27,14 @@ impl Shape {
         let digits = text.strip_prefix("0x").unwrap_or(text);
         if is_integer(text) || whole_number(text, false).is_some() {
             Self::Integer
+        } else if text.strip_prefix('+').is_some_and(is_integer) {
+            // A telephone number.
+            Self::Code
         } else if is_numeric(text) {
             Self::Fraction
         } else if digits.len() >= 16 && digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
             Self::Hash
-        } else if uuids::spelling(text.as_bytes()).is_some() {
+        } else if uuids::is_uuid(text.as_bytes()) {
             Self::Uuid
         } else if text.contains("://") {
             Self::Url

@@ -5,30 +5,22 @@ use gs_sketch::{Interner, VertexId};
 use crate::options::Uuids;
 
 const DASHES: [usize; 4] = [8, 13, 18, 23];
-/// The names that are looked at before all of them are.
-const GLANCE: usize = 512;
+/// Each with whether it is in capitals.
+const SPELLINGS: [(Uuids, bool); 4] =
+    [(Uuids::Hex, false), (Uuids::Hex, true), (Uuids::Dashed, false), (Uuids::Dashed, true)];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Spelling {
-    has_dashes: bool,
-    has_capitals: bool,
-}
-
-/// How `text` spells a UUID, if it does.
-pub(crate) fn spelling(text: &[u8]) -> Option<Spelling> {
+pub(crate) fn is_uuid(text: &[u8]) -> bool {
     let has_dashes = text.len() == 36;
     let fits = |(at, byte): (usize, &u8)| match has_dashes && DASHES.contains(&at) {
         true => *byte == b'-',
         false => byte.is_ascii_hexdigit(),
     };
-    ((has_dashes || text.len() == 32) && text.iter().enumerate().all(fits))
-        .then(|| Spelling { has_dashes, has_capitals: text.iter().any(u8::is_ascii_uppercase) })
+    (has_dashes || text.len() == 32) && text.iter().enumerate().all(fits)
 }
 
 /// `text` spelled this way, if it is a UUID.
 pub(crate) fn respelled(text: &str, uuids: Uuids) -> Option<String> {
-    spelling(text.as_bytes())?;
-    let mut spelled = String::with_capacity(36);
+    let mut spelled = is_uuid(text.as_bytes()).then(|| String::with_capacity(36))?;
     for digit in text.chars().filter(|&c| c != '-') {
         spelled.extend((uuids == Uuids::Dashed && DASHES.contains(&spelled.len())).then_some('-'));
         spelled.push(digit.to_ascii_lowercase());
@@ -36,22 +28,45 @@ pub(crate) fn respelled(text: &str, uuids: Uuids) -> Option<String> {
     Some(spelled)
 }
 
-/// A warning if `interner` has one UUID in two spellings, which are two vertices. That comes of
-/// adding rows to a sketch that version 0.1.0 made from Parquet, which has them without dashes.
-///
-/// It looks at all the names only if a few hundred show two spellings, so it is quick.
+/// Which of [`SPELLINGS`] `name` has, should it be a UUID. It is asked of every name, and so does not
+/// look at the digits one by one.
+#[inline]
+fn spelling(name: &[u8]) -> Option<usize> {
+    let has_dashes = name.len() == 36;
+    let head: &[u8; 32] = name.first_chunk().filter(|_| has_dashes || name.len() == 32)?;
+    let tail: &[u8; 4] = name.last_chunk()?;
+    let has_capitals =
+        |bytes: &[u8]| bytes.iter().fold(false, |any, byte| any | byte.is_ascii_uppercase());
+    Some(2 * usize::from(has_dashes) + usize::from(has_capitals(head) | has_capitals(tail)))
+}
+
+/// A warning if `interner` has one UUID in two spellings, which are two vertices. An [`Input`](crate::Input)
+/// gives it after each question, and this is for sketches that are added up without one.
 pub fn mixed_uuids(interner: &Interner) -> Option<String> {
-    let mut seen = Vec::new();
-    interner.sample_names(GLANCE, |name| {
-        seen.extend(spelling(name).filter(|spelling| !seen.contains(spelling)));
-    });
-    let mut twins = None;
-    interner.sample_names(if seen.len() > 1 { usize::MAX } else { return None }, |name| {
-        let Some(name) = str::from_utf8(name).ok().filter(|_| twins.is_none()) else { return };
-        let others = [Uuids::Dashed, Uuids::Hex].map(|uuids| respelled(name, uuids));
-        let is_known =
-            |other: &String| other != name && interner.key(&VertexId::from(&**other)).is_some();
-        twins = others.into_iter().flatten().find(is_known).map(|other| (name.to_owned(), other));
+    let mut counts = [0usize; SPELLINGS.len()];
+    interner.for_each_name(|name| _ = spelling(name).map(|at| counts[at] += 1));
+    let mut used: Vec<_> = (0..counts.len()).filter(|&at| counts[at] > 0).collect();
+    used.sort_by_key(|&at| counts[at]);
+    // Of two twins, one is not in the commonest spelling.
+    let rarer = used.split_last().map(|split| split.1).filter(|rarer| !rarer.is_empty())?;
+    let twin_of = |name: &str, own: usize| {
+        used.iter().filter(|&&at| at != own).find_map(|&at| {
+            let (uuids, has_capitals) = SPELLINGS[at];
+            let mut other = respelled(name, uuids)?;
+            has_capitals.then(|| other.make_ascii_uppercase());
+            (other != name && interner.key(&VertexId::from(&*other)).is_some()).then_some(other)
+        })
+    };
+    // The least are shown, as the order of the names depends on the threads.
+    let mut twins: Option<(String, String)> = None;
+    interner.for_each_name(|name| {
+        if let Some(own) = spelling(name).filter(|own| rarer.contains(own))
+            && twins.as_ref().is_none_or(|least| name < least.0.as_bytes())
+            && let Ok(name) = str::from_utf8(name)
+            && let Some(other) = twin_of(name, own)
+        {
+            twins = Some((name.into(), other));
+        }
     });
     twins.map(|(one, other)| {
         format!(

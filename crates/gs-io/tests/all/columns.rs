@@ -155,3 +155,20 @@ fn a_condition_for_deletes_may_ask_of_an_end() {
     assert_eq!(outcome("email_a,email_b\na,b\n", all.clone()), "-a b");
     assert_eq!(outcome("email_a,email_b,note\na,b,c\n", all), "-a b");
 }
+
+#[test]
+fn a_score_or_date_that_is_taken_for_an_end_earns_a_warning() {
+    let scores = "target,op,score,timestamp\na,+,0.5,1700000000\nb,+,0.25,1700000001\n";
+    assert_warns(scores, "is read as an end, and holds fractions");
+    assert_eq!(outcome(scores, ends("target", "score")), "+a 0.5, +b 0.25");
+    assert_warns("7 0.5\n8 0.25\n", "give --source 1 --target 2 if it is right");
+    assert_warns("user,joined\nana,2024-01-05\nbo,2024-02-06\n", "holds dates");
+    assert_clean(
+        "day,kind,phone_l,phone_r\nmo,sms,+41,+42\ntu,sms,+42,+43\n",
+        "++41 +42, ++42 +43",
+    );
+    assert_clean(
+        "0704.0001 0704.0002\n0704.0002 0705.1\n",
+        "+0704.0001 0704.0002, +0704.0002 0705.1",
+    );
+}

@@ -117,9 +117,30 @@ fn uuids_can_be_spelled_one_way_and_two_spellings_are_noticed() {
     add(dashed);
     assert_eq!(mixed_uuids(&interner), None);
     add(hex);
-    (0..3000).for_each(|at| _ = add(&format!("{at:08}-9c0b-4ef8-bb6d-6bb9bd380a11")));
     assert!(
         mixed_uuids(&interner)
             .is_some_and(|warning| warning.contains(hex) && warning.contains("--uuids hex"))
     );
+}
+
+#[test]
+fn one_uuid_in_another_spelling_is_found_among_many() {
+    let dashed = |at: u32| format!("{at:08x}-9c0b-4ef8-bb6d-6bb9bd380a11");
+    let spellings: [fn(String) -> String; 4] = [
+        |id| id,
+        |id| id.to_uppercase(),
+        |id| id.replace('-', ""),
+        |id| id.replace('-', "").to_uppercase(),
+    ];
+    for (usual, spell) in spellings.iter().enumerate() {
+        for odd in (0..4).filter(|&odd| odd != usual).map(|odd| spellings[odd]) {
+            let interner = Interner::new(Seed::default());
+            let add = |name: String| _ = interner.enrol(&name.into()).unwrap();
+            (0..2000).map(dashed).map(spell).chain([odd(dashed(9000))]).for_each(add);
+            assert_eq!(mixed_uuids(&interner), None);
+            [odd(dashed(77))].into_iter().chain((2000..4000).map(dashed).map(spell)).for_each(add);
+            let twins = format!("{} and {} are", odd(dashed(77)), spell(dashed(77)));
+            assert!(mixed_uuids(&interner).unwrap().starts_with(&twins));
+        }
+    }
 }

@@ -50,7 +50,7 @@ impl Latest {
     /// The key of each number that is not its own, from the first such.
     fn keys(&self) -> Vec<Key> {
         let ids = &self.interner.ids;
-        let (numbers, first) = (ids.numbers(usize::MAX), ids.own_below());
+        let (numbers, first) = (ids.numbers(), ids.own_below());
         let len = numbers.iter().max().map_or(0, |last| last + 1 - first);
         let (mut keys, mut places) = (vec![Key::from(0); len as usize], numbers.iter());
         ids.view().for_each(&numbers, |id| {

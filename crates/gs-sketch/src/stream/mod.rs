@@ -53,6 +53,10 @@ pub trait Stream: Sync {
         None
     }
 
+    /// Shows the stream the ids that were read from it, so that it can warn of any that look alike. A
+    /// question does so when it has its answer.
+    fn check_ids(&self, _ids: &Interner) {}
+
     /// `false` if a whole pass has shown that the source has no weights.
     fn may_have_weights(&self) -> bool {
         true

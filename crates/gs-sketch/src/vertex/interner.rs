@@ -244,9 +244,9 @@ impl Interner {
         delete.map(Update::ends).map_or(Ok(()), named)
     }
 
-    /// Shows `visit` about `most` of the names, spread over all. It must not add to the interner.
-    pub fn sample_names(&self, most: usize, mut visit: impl FnMut(&[u8])) {
-        self.ids.view().for_each(&self.ids.numbers(most), |id| {
+    /// Shows `visit` each id that is a name, in no order. It must not add to the interner.
+    pub fn for_each_name(&self, mut visit: impl FnMut(&[u8])) {
+        self.ids.for_each(|id| {
             if let IdRef::Name(name) = id {
                 visit(name);
             }
@@ -325,7 +325,7 @@ impl Interner {
                 own_below.saturating_sub(1).into(),
                 u64::from(own_below) / OWN_PER_UPDATE + 1,
             );
-            for theirs in other.ids.numbers(usize::MAX).chunks(BATCH) {
+            for theirs in other.ids.numbers().chunks(BATCH) {
                 let ours = self.number_theirs(&other.ids, theirs)?;
                 for (theirs, ours) in
                     theirs.iter().map(|number| (number - own_below) as usize).zip(ours)

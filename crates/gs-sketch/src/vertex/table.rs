@@ -220,19 +220,22 @@ impl IdTable {
         Ok(())
     }
 
-    /// The numbers that are not their own keys, in no order: all, or about `most` and the latest.
-    pub(crate) fn numbers(&self, most: usize) -> Vec<u32> {
+    /// The numbers that are not their own keys, in no order.
+    pub(crate) fn numbers(&self) -> Vec<u32> {
         let shards = self.shards.get().into_iter().flatten().enumerate();
-        let places = shards.flat_map(|(at, shard)| {
-            let len = shard.0.read().len();
-            (0..len as u32)
-                .rev()
-                .step_by(1 + (len << self.shard_bits) / most.max(1))
-                .map(move |index| (at, index))
-        });
+        let places = shards
+            .flat_map(|(at, shard)| (0..shard.0.read().len() as u32).map(move |index| (at, index)));
         places
             .filter_map(|(shard, index)| self.number(self.own_below(), shard, index).ok())
             .collect()
+    }
+
+    /// Visits the ids of those numbers, as they lie in memory.
+    pub(super) fn for_each(&self, mut visit: impl FnMut(IdRef)) {
+        for shard in self.shards.get().into_iter().flatten() {
+            let shard = shard.0.read_recursive();
+            (0..shard.len()).for_each(|index| visit(shard.record(*shard.address(index)).1));
+        }
     }
 
     pub(crate) fn view(&self) -> View<'_> {

@@ -172,6 +172,9 @@ impl Clusters {
                 self.threads,
             )?,
         });
+        if column == 0 {
+            previous.check_ids(vertices.interner());
+        }
         Ok(kept.known)
     }
 

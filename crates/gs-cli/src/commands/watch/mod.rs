@@ -91,7 +91,7 @@ fn read_all(
     interner: &Interner,
 ) -> Result<()> {
     // UUIDs are checked after the first rows, and then each time that those have doubled.
-    let (mut read, mut due) = (0, Some(1));
+    let (mut read, mut due) = (0, 1);
     let (input, in_order) = (job.input.clone(), session.lock().reports_events());
     let reading = Reading { input, request, interner: interner.clone(), in_order };
     reading.for_each(job.options.threads(), |Read { batch, asked }| {
@@ -99,12 +99,13 @@ fn read_all(
         session.has_text_ids = job.input.has_text_ids();
         session.take(batch, asked)?;
         read += batch.count();
-        if due.is_some_and(|due| read >= due) {
-            due = (!job.check_uuids(interner)).then_some(2 * read);
+        if read >= due {
+            job.input.check_ids(interner);
+            due = 2 * read;
         }
         Ok(())
     })?;
-    _ = due.map(|_| job.check_uuids(interner));
+    job.input.check_ids(interner);
     job.warn_of_unused_flags();
     session.lock().end_of_input()
 }
