@@ -58,6 +58,9 @@ impl Job<'_> {
                 let mut next = self.load(source)?;
                 match next.take_latest() {
                     Some(later) => {
+                        for warning in gs_io::unlike_logs(&rows, &later) {
+                            self.progress.warn(&format!("{first} and {name}: {warning}"));
+                        }
                         rows.append(&later).map_err(|error| blame(error, &name, &first))?
                     }
                     None => counted = Some((name, next)),

@@ -320,7 +320,7 @@ impl<'a> Pass<'a> {
             });
         }
         if reading.options.latest.is_none() && !is_shard && self.left_out.has_lone_delete() {
-            let advice = match reading.follows_counts.load(Ordering::Relaxed) {
+            let advice = match reading.saved().has_counts {
                 true => {
                     "give --counted if its insert was left out earlier, or else make the sketch with --latest"
                 }

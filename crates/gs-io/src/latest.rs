@@ -8,6 +8,7 @@ use crate::error::{Fault, Place};
 use crate::feed::{self, Sources};
 use crate::input::Input;
 use crate::pass::weights::Weights;
+use crate::table::saved::{Saved, unlike_logs};
 
 /// The rows of an input, with what is done with their weights and whether a delete is an error.
 struct Rows<'a>(&'a Sources, Weights, bool);
@@ -33,22 +34,27 @@ impl Input {
     /// # Errors
     /// If two names have one key, or there are too many ids.
     pub fn go_on_from(&self, earlier: Latest) -> Result<(), Error> {
-        self.sources.reading.is_latest.store(true, Relaxed);
-        self.sources.reading.follows_weights.fetch_or(earlier.has_weights(), Relaxed);
-        earlier.time().inspect(|&time| self.sources.reading.memory.lock().keep_saved_time(time));
-        let mut log = self.log.lock();
+        let (reading, mut log) = (&self.sources.reading, self.log.lock());
+        reading.is_latest.store(true, Relaxed);
         let goes_on = std::mem::replace(&mut log.goes_on, true);
-        match &mut log.rows {
-            Some(rows) if goes_on => rows.append(&earlier)?,
-            rows => *rows = Some(earlier),
-        }
+        let rows = match &mut log.rows {
+            Some(rows) if goes_on => {
+                unlike_logs(rows, &earlier)
+                    .iter()
+                    .for_each(|warning| reading.observer.warn(warning));
+                rows.append(&earlier)?;
+                rows
+            }
+            rows => rows.insert(earlier),
+        };
+        reading.memory.lock().saved = Saved::of_rows(rows);
         Ok(())
     }
 
-    /// Says that the input goes on from rows that have been counted elsewhere, so that flagged rows
-    /// without inserts earn no warning. [`add_to`](Self::add_to) says so itself.
-    pub fn go_on_from_counts(&self) {
-        self.sources.reading.follows_counts.store(true, Relaxed);
+    /// Says that the caller will add the input to `set`, so that its rows are read, and doubted, in
+    /// the light of what that has. [`add_to`](Self::add_to) says so itself.
+    pub fn go_on_beside(&self, set: &SketchSet) {
+        self.sources.reading.memory.lock().saved = Saved::of_set(set);
     }
 
     /// Adds the input to `set`, on `threads` threads. Where last rows decide, or `set` was made so,
@@ -63,7 +69,7 @@ impl Input {
         } else {
             let was_empty = set.is_empty();
             if !was_empty {
-                self.go_on_from_counts();
+                self.go_on_beside(set);
             }
             if !self.is_latest() {
                 match pass(self, set, threads) {

@@ -44,5 +44,6 @@ pub use input::Input;
 pub use options::{ReadOptions, Separator, Uuids};
 pub use pass::context::Observer;
 pub use source::Source;
+pub use table::saved::unlike_logs;
 pub use table::uuids::mixed_uuids;
 pub use write::{AtomicFile, Converted, CsvWriter, Destination, Table, convert};

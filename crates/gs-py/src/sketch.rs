@@ -168,7 +168,7 @@ impl Sketch {
             let mut next = if is_replaced { set.clone() } else { set.emptied() };
             source.read(py, |input| {
                 if !is_replaced {
-                    input.go_on_from_counts();
+                    input.go_on_beside(set);
                 }
                 Ok(input.add_to(&mut next, threads)?)
             })?;
@@ -235,26 +235,24 @@ impl Sketch {
     /// If both have their last rows, the other's replace these.
     fn add(&mut self, py: Python<'_>, other: &Self, factor: i64) -> Result<()> {
         let threads = self.threads;
-        let has_lost_rows = py.detach(|| {
+        let warnings = py.detach(|| {
             let theirs = other.set()?;
             self.change(|set| {
                 let Some((mut rows, later)) =
                     set.latest().cloned().zip(theirs.latest()).filter(|_| factor == 1)
                 else {
-                    let had_rows = set.latest().or(theirs.latest()).is_some();
-                    return Ok(set
-                        .add_scaled(&theirs, factor)
-                        .map(|()| had_rows && factor == 1)?);
+                    let loses_rows = set.latest().or(theirs.latest()).is_some() && factor == 1;
+                    set.add_scaled(&theirs, factor)?;
+                    let warning = "only one of the sketches has the last row of each pair, so they are added as counts";
+                    return Ok(Vec::from_iter(loses_rows.then(|| warning.into())));
                 };
+                let warnings = gs_io::unlike_logs(&rows, later);
                 rows.append(later)?;
                 *set = set.remade(rows, threads)?;
-                Ok(false)
+                Ok(warnings)
             })
         })?;
-        if has_lost_rows {
-            let warning = "only one of the sketches has the last row of each pair, so they are added as counts";
-            crate::reading::log(py, "warning", warning)?;
-        }
+        warnings.iter().try_for_each(|warning| crate::reading::log(py, "warning", warning))?;
         self.check_uuids(py)
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Int64Array, StringArray};
 use gs_shuffle::{Finding, Goal, Message, Outbox, Plan};
-use gs_sketch::{Config, Key, SketchSet, ThresholdClasses};
+use gs_sketch::{Config, Key, MemoryStream, SketchSet, ThresholdClasses};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -150,7 +150,7 @@ impl Share {
 #[pyfunction]
 pub(crate) fn label_names(thresholds: Vec<f64>) -> Result<Vec<String>> {
     ThresholdClasses::check(&thresholds)?;
-    Ok(thresholds.iter().map(|threshold| format!("component_{}", threshold + 0.0)).collect())
+    Ok(gs_algos::clusters(&MemoryStream::default(), &thresholds, &Default::default())?.0.columns())
 }
 
 #[pyfunction]

@@ -37,23 +37,6 @@ pub(crate) enum Rows {
     Distances(Distances),
 }
 
-impl Rows {
-    /// The ids that the rows are among.
-    pub(crate) fn vertices(&self) -> &Vertices {
-        match self {
-            Self::Labels(found) | Self::Moves(found) => found.forest().vertices(),
-            Self::Sizes(names, _) => names,
-            Self::Path(path) => path.vertices(),
-            Self::Edges(graph) => graph.vertices(),
-            Self::Sides(sides) => sides.vertices(),
-            Self::Changes(diff) => diff.vertices(),
-            Self::Clustering(found) => found.vertices(),
-            Self::Members(found) => found.vertices(),
-            Self::Distances(found) => found.vertices(),
-        }
-    }
-}
-
 /// The rows of a result, still in Rust.
 #[pyclass(frozen)]
 pub(crate) struct Table {

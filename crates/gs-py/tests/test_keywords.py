@@ -4,6 +4,7 @@ import uuid
 
 import gsketch
 import networkx as nx
+import pyarrow as pa
 import pytest
 
 
@@ -63,3 +64,22 @@ def test_previous_labels_earn_no_warning(tmp_path, caplog):
 def test_a_uuid_is_the_vertex_of_its_text():
     one, other = uuid.UUID(int=1 << 127), uuid.UUID(int=3 << 126)
     assert gsketch.components([(one, other)])[other] == str(one)
+
+
+def test_rows_that_would_miss_the_saved_ones_earn_a_warning(caplog):
+    scored, plain = gsketch.GraphSketch(latest=True), gsketch.GraphSketch(latest=True)
+    scored.update({"src": ["a"], "dst": ["b"], "weight": [0.5]})
+    plain.update(["c"], ["d"])
+    assert (scored + scored).vertices == 2
+    assert "all weigh 1" not in caplog.text
+    assert (scored + plain).vertices == 4
+    assert "all weigh 1" in caplog.text
+
+    sides = gsketch.GraphSketch()
+    sides.update([1], [2], two_sided=True)
+    sides.update([1], [3])
+    assert "two_sided=True" in caplog.text
+
+
+def test_a_table_of_vertices_may_have_no_columns():
+    assert len(gsketch.components([(1, 2)], vertex_file=pa.table({}))) == 2

@@ -66,6 +66,11 @@ impl WeightClasses {
         })
     }
 
+    /// The weight of each class, from the least.
+    pub fn weights(&self) -> impl Iterator<Item = f64> {
+        self.classes.keys().map(|&rank| weight_of(rank))
+    }
+
     /// The ε that it was built with.
     pub fn epsilon(&self) -> f64 {
         self.epsilon

@@ -130,3 +130,44 @@ fn deletes_after_a_sketch_need_no_inserts_of_their_own() {
     }
     assert_has(&folder.json("components old.gsk new.csv"), json!({ "components": 2 }));
 }
+
+#[test]
+fn rows_that_would_miss_the_saved_ones_earn_a_warning() {
+    let folder = Folder::with(&[
+        ("scored.csv", "source,target,score\na,b,0.9\n"),
+        ("ms.csv", "op,source,target,time\n+,a,b,1700000000000\n"),
+        ("s.csv", "op,source,target,time\n-,a,b,1700000100\n"),
+        ("late.csv", "source,target,updated_at\na,b,1600000000\n"),
+    ]);
+    for (name, made_from) in [
+        ("scored", "scored.csv --weight score"),
+        ("plain", "scored.csv"),
+        ("sides", "scored.csv --two-sided"),
+        ("ms", "ms.csv"),
+        ("s", "s.csv"),
+    ] {
+        folder.run(&format!("sketch {made_from} --latest -o {name}.gsk")).ok();
+    }
+    folder.run("sketch scored.csv --two-sided -o counts.gsk").ok();
+    for (command, warning) in [
+        ("merge scored.gsk plain.gsk -o sum.gsk", "all weigh 1"),
+        ("components plain.gsk scored.gsk", "all weigh 1"),
+        ("components ms.gsk s.gsk", "in one unit"),
+        ("merge s.gsk ms.gsk -o sum.gsk", "in one unit"),
+        ("watch ms.gsk s.csv", "in one unit"),
+        ("components s.gsk late.csv", "--time updated_at"),
+        ("components sides.gsk s.csv", "give --two-sided"),
+        ("watch counts.gsk scored.csv", "give --two-sided"),
+    ] {
+        folder.run(&format!("{command} -q")).fails(0, warning);
+    }
+    for command in [
+        "components scored.gsk scored.gsk",
+        "components scored.gsk s.gsk",
+        "components s.gsk late.csv --time updated_at",
+        "components sides.gsk s.csv --two-sided",
+        "watch counts.gsk scored.csv --one-sided",
+    ] {
+        assert_eq!(folder.run(&format!("{command} -q")).stderr, "", "{command}");
+    }
+}

@@ -197,3 +197,32 @@ fn a_checkpoint_keeps_its_window() {
         json!({"components": 2, "updates": 3}),
     );
 }
+
+#[test]
+fn a_restart_notices_a_changed_weight() {
+    let folder = Folder::with(&[("first.txt", "a b 0.5\n")]);
+    folder.run("sketch first.txt --latest -o c.gsk").ok();
+    let watch = |rows| folder.pipe("watch --checkpoint c.gsk", rows);
+    watch("+ c d 0.9\n").ok();
+    watch("+ c d 0.9\n+ d e 0.3\n").fails(0, "starts over");
+    watch("+ c d 0.1\n+ d e 0.3\n").fails(1, "differs from it");
+}
+
+#[test]
+fn a_window_is_not_dropped_or_misread_in_silence() {
+    let rows = "source,target,time\na,b,1700000000000\n";
+    let folder =
+        Folder::with(&[("ms.csv", rows), ("tenths.csv", "src,dst,time\na,b,0.1\nc,d,0.3\n")]);
+    folder.run("watch ms.csv --window 15m -q").fails(0, "--window 900000 for milliseconds");
+    assert_eq!(folder.run("watch ms.csv --window 900000 -q --checkpoint c.gsk").stderr, "");
+    folder.run("watch c.gsk ms.csv -q").fails(0, "never expire");
+    folder.run("watch c.gsk c.gsk ms.csv --window 900000").fails(1, "windows cannot be added up");
+    assert_eq!(folder.json("watch tenths.csv --window 0.2")["components"], 3);
+    assert_eq!(folder.json("watch tenths.csv --window 0.2000001")["components"], 2);
+}
+
+#[test]
+fn a_question_below_a_header_counts_the_vertices_that_it_declares() {
+    let folder = Folder::with(&[("g.txt", "% sym unweighted\n% 1 5 5\n?\n1 2\n?\n")]);
+    assert_eq!(folder.run("watch g.txt").ok(), "0 updates: 5 components\n1 update: 4 components\n");
+}

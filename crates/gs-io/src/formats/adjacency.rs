@@ -61,10 +61,10 @@ fn is_matrix(head: &Head) -> bool {
 }
 
 pub(super) fn detect(head: &Head, hint: Option<Format>) -> Option<Format> {
+    let is_owner = |entry: &str| entry.len() > 1 && entry.ends_with(':') && !entry.ends_with("::");
     let has_colon = |line: &str| {
-        entries(line)
-            .next()
-            .is_some_and(|first| first.len() > 1 && first.ends_with(':') && !first.ends_with("::"))
+        let mut entries = entries(line);
+        entries.next().is_some_and(is_owner) && !entries.next().is_some_and(is_owner)
     };
     match hint {
         Some(Format::Sif | Format::AdjacencyList) if !is_matrix(head) => hint,

@@ -3,13 +3,15 @@
 use super::numbered::{self, headers};
 use super::text::grammar::Plan;
 use super::text::head::{HEAD, Head, too_long};
+use super::text::questions::Early;
 use super::{adjacency, delimited, gml, json, metis, pajek, text};
 use crate::bytes::peek::Peeked;
 use crate::bytes::syntax::{self, MAX_LINE};
+use crate::condition::Column;
 use crate::error::{Error, Fault};
 use crate::format::Format;
 use crate::pass::context::Context;
-use crate::pass::job::Cutter;
+use crate::pass::job::{Audit, Cutter, Job};
 
 /// The most bytes of comments above the first row.
 const MAX_COMMENTS: usize = 16 << 20;
@@ -43,6 +45,7 @@ fn opening(text: &[u8]) -> [Vec<String>; 2] {
         bytes: &text[..text.len().min(HEAD)],
         newline: syntax::newline_of(text),
         is_whole: false,
+        taken: 0,
     };
     let words =
         |text: &str| text.split_whitespace().take(5).map(str::to_lowercase).collect::<Vec<_>>();
@@ -71,28 +74,83 @@ fn is_binary(head: &[u8]) -> bool {
     start.split(|&byte| byte == b'"').step_by(2).any(|unquoted| unquoted.contains(&0))
 }
 
-pub(super) fn open(
+/// A text whose format is told when its first rows are wanted.
+pub(super) fn open(source: Peeked, hint: Option<Format>) -> Box<dyn Cutter> {
+    Box::new(Text { untold: Some(source), hint, taken: 0, told: None })
+}
+
+struct Text {
+    untold: Option<Peeked>,
+    hint: Option<Format>,
+    /// The lines of questions that have been taken out of it.
+    taken: u64,
+    told: Option<Box<dyn Cutter>>,
+}
+
+enum Opening {
+    Rows(Box<dyn Cutter>),
+    Questions(Early, Peeked),
+}
+
+impl Cutter for Text {
+    fn next(&mut self, buffer: &mut Vec<u8>, context: &Context) -> Result<Option<Job>, Error> {
+        let opening = self.untold.take().map(|it| tell(it, self.hint, self.taken, context));
+        match opening.transpose()? {
+            Some(Opening::Questions(early, mut source)) => {
+                source.head.splice(..early.len, early.rest);
+                (self.untold, self.taken) = (Some(source), self.taken + early.lines);
+                return Ok(Some(early.job));
+            }
+            Some(Opening::Rows(cutter)) => self.told = Some(cutter),
+            None => {}
+        }
+        self.told.as_mut().map_or(Ok(None), |cutter| cutter.next(buffer, context))
+    }
+
+    fn audit(&mut self) -> Option<Audit> {
+        self.told.as_mut()?.audit()
+    }
+}
+
+/// The length of what stands before the first line that bears on an answer. A comment does where it
+/// is a row, or declares vertices.
+fn preamble(head: &Head, hint: Option<Format>, context: &Context) -> usize {
+    let options = context.options();
+    let format = options.format.or_else(|| numbered::detect::detect(head, hint, false));
+    let skips_comments =
+        !options.no_comments && !matches!(format, Some(Format::Konect | Format::Seq));
+    let is_idle =
+        |line: &str| syntax::is_question(line) || (skips_comments && syntax::is_comment(line));
+    head.lines(head.syntax())
+        .find(|line| !is_idle(&line.text))
+        .map_or(head.bytes.len(), |line| line.span.start)
+}
+
+fn tell(
     mut source: Peeked,
     hint: Option<Format>,
+    taken: u64,
     context: &Context,
-) -> Result<Box<dyn Cutter>, Error> {
+) -> Result<Opening, Error> {
     let live = context.request.live();
     let head = loop {
         let newline = syntax::newline_of(&source.head);
         let last_line = memchr::memrchr(newline, &source.head).map_or(0, |at| at + 1);
         let end = if source.ended { source.head.len() } else { last_line };
-        let head = Head { bytes: &source.head[..end], newline, is_whole: source.ended };
+        let head = Head { bytes: &source.head[..end], newline, is_whole: source.ended, taken };
         let is_enough =
             source.ended || ((live || source.head.len() >= HEAD) && head.suffices(live));
         if is_binary(&source.head) {
             let cause =
                 "the file has NUL bytes, so it is not text, and it is no known binary format";
             return Err(context.error(Fault::invalid(cause)));
+        } else if live && let Some(early) = Early::of(&head, preamble(&head, hint, context)) {
+            return Ok(Opening::Questions(early, source));
         } else if let Some(format) = (is_enough || source.head.len() >= HEAD)
             .then(|| document(&source, hint, context))
             .flatten()
         {
-            return open_document(format, source, context);
+            return open_document(format, source, context).map(Opening::Rows);
         } else if source.head.len() - last_line > MAX_LINE {
             return Err(too_long(context, head.line_of(last_line)));
         } else if end > MAX_COMMENTS
@@ -111,7 +169,9 @@ pub(super) fn open(
             .map_err(|error| context.io(error))?;
     };
     let plan = plan(&head, hint, context)?;
-    if head.rows().next().is_some() {
+    if live && let Some(early) = Early::of(&head, plan.body) {
+        return Ok(Opening::Questions(early, source));
+    } else if head.rows().next().is_some() {
         context.describe(plan.description.clone());
     } else if head.is_whole
         && !context.options().no_comments
@@ -121,7 +181,7 @@ pub(super) fn open(
             .note("comment", || "there are only comments; --no-comments reads them as rows".into());
     }
     let line = head.line_of(plan.body);
-    Ok(text::cut::open(source, plan, line))
+    Ok(Opening::Rows(text::cut::open(source, plan, line)))
 }
 
 fn open_document(
@@ -159,7 +219,9 @@ fn plan(head: &Head, hint: Option<Format>, context: &Context) -> Result<Plan, Er
             Some(Format::ZeppelinText) if head.is_whole && is_metis() => Some(Format::Metis),
             None if json::lines::detect(head) => Some(Format::JsonLines),
             None if is_metis() => Some(Format::Metis),
-            None if !is_table => adjacency::detect(head, hint),
+            None if !is_table && options.columns().all(|column| *column == Column::None) => {
+                adjacency::detect(head, hint)
+            }
             format => format,
         }
     };

@@ -136,7 +136,7 @@ impl Opening<'_> {
             _ if format == Some(Format::Parquet) => lacks("parquet"),
             _ => match foreign(&self.peeked.head) {
                 Some(advice) => Err(context.error(Fault::invalid(advice))),
-                None => detect::open(to_utf8(self.peeked), hint, context),
+                None => Ok(detect::open(to_utf8(self.peeked), hint)),
             },
         }
     }

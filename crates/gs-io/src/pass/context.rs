@@ -13,6 +13,7 @@ use crate::bytes::folder::Partition;
 use crate::error::{Error, ErrorKind, Fault, Place, printable};
 use crate::options::ReadOptions;
 use crate::table::memory::Memory;
+use crate::table::saved::Saved;
 
 /// Hears how reading goes. Any thread may call it.
 pub trait Observer: Send + Sync {
@@ -62,10 +63,6 @@ pub(crate) struct Reading {
     pub(crate) memory: Mutex<Memory>,
     pub(crate) has_text_ids: AtomicBool,
     pub(crate) has_times: AtomicBool,
-    /// Whether earlier rows have been counted, which the input may delete.
-    pub(crate) follows_counts: AtomicBool,
-    /// Whether the rows that the input goes on from have weights.
-    pub(crate) follows_weights: AtomicBool,
     /// Whether a row has come that cannot be counted,
     pub(crate) needs_latest: AtomicBool,
     /// and whether last rows decide, for that reason or by the options.
@@ -76,8 +73,6 @@ impl Reading {
     pub(crate) fn new(options: ReadOptions) -> Self {
         Self {
             vertex_options: options.for_vertices(),
-            follows_counts: false.into(),
-            follows_weights: false.into(),
             needs_latest: false.into(),
             is_latest: (options.latest == Some(true)).into(),
             options,
@@ -88,6 +83,10 @@ impl Reading {
             has_text_ids: false.into(),
             has_times: false.into(),
         }
+    }
+
+    pub(crate) fn saved(&self) -> Saved {
+        self.memory.lock().saved
     }
 
     /// Passes on a note, unless one on this topic has been made about this source.
@@ -159,7 +158,7 @@ impl Context<'_> {
 
     /// Whether it is worth a warning that a column of numbers is not the weights.
     pub(crate) fn expects_weights(&self) -> bool {
-        self.needs_weights() || self.reading.follows_weights.load(Relaxed)
+        self.needs_weights() || self.reading.saved().has_weights
     }
 
     /// Whether times are read where the source has them.

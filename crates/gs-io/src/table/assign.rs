@@ -3,7 +3,7 @@
 use super::conventions::{BOOKKEEPING, IN_PLACE, Trust};
 use super::evidence::{Evidence, Reason, Roles};
 use super::guess::OP_WORDS;
-use super::names::{TIME_NAMES, WEIGHT_NAMES, listed, position, usual_ends};
+use super::names::{TIME_NAMES, WEIGHT_NAMES, listed, position, u_and_v, usual_ends};
 use super::operation::{Operation, convention};
 use super::pairs::{Pair, pairs};
 use super::shape::Shape;
@@ -232,6 +232,9 @@ impl Evidence<'_> {
                 .iter()
                 .all(|&at| !matches!(self.shape(at), Some(Shape::Date | Shape::Fraction)))
         });
+        if self.is_nested && u_and_v(names).is_some() {
+            pairs.retain(|pair| pair.columns.iter().all(|&column| !names[column].contains('.')));
+        }
         let best = pairs.iter().map(Pair::rank).min();
         // `node0`, `node1` and `node2` make two pairs, and so are no sign of either.
         match pairs.iter().filter(|pair| Some(pair.rank()) == best).collect::<Vec<_>>()[..] {

@@ -52,6 +52,8 @@ pub(crate) struct Evidence<'a> {
     pub(crate) is_whole: bool,
     /// Whether rows had a `+` or `-` in front, which is not among their columns.
     pub(crate) signed: bool,
+    /// The fields in front of its columns, which flags count too.
+    pub(crate) skipped: usize,
     pub(crate) decimal_comma: bool,
     /// Whether a dot in a name stands between an object and its member.
     pub(crate) is_nested: bool,
@@ -127,7 +129,7 @@ impl<'a> Evidence<'a> {
     /// The column, for a message.
     pub(super) fn shown(&self, column: usize) -> String {
         match self.name(column) {
-            "" => (column + 1).to_string(),
+            "" => (self.skipped + column + 1).to_string(),
             name => shown(name),
         }
     }
@@ -141,7 +143,7 @@ impl<'a> Evidence<'a> {
         if is_clear && !name.contains(['=', '!', '<', '>']) {
             name.into()
         } else {
-            (column + 1).to_string()
+            (self.skipped + column + 1).to_string()
         }
     }
 

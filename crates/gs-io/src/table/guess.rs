@@ -81,6 +81,9 @@ impl Evidence<'_> {
         if could_be_labels
             && !self.deletes_follow_inserts(column, ends.unwrap_or_else(|| [others[0], others[1]]))
         {
+            if self.is_nested && self.name(column).contains('.') {
+                return Ok(None);
+            }
             return Err(Fault::ambiguous(format!(
                 "column {0} could hold operations or labels of edges; give --op {0} or --op none",
                 column + 1

@@ -65,6 +65,8 @@ pub(crate) struct Layout {
     pub(super) has_commits: bool,
     pub(super) width: usize,
     pub(super) decimal_comma: bool,
+    /// Whether a weight of single precision is taken bit by bit, to match the saved ones.
+    pub(super) widens_singles: bool,
 }
 
 /// The row of an envelope as it was.
@@ -356,6 +358,7 @@ impl Layout {
         match cell {
             Cell::Unreadable(why) => Err(Fault::row(why)),
             Cell::Token(text) | Cell::Text(text) => values::weight(text, self.decimal_comma),
+            Cell::Single(weight) if self.widens_singles && weight.is_finite() => Ok(weight.into()),
             _ => cell.number(false).map_or_else(|| values::weight(&cell.text(), false), Ok),
         }
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::evidence::Roles;
+use super::saved::Saved;
 
 /// The kinds of table that are remembered.
 const MOST: usize = 256;
@@ -25,8 +26,7 @@ pub(crate) struct Memory {
     /// The latest time that the first rows have shown up to each source: in each named column, and for
     /// `None` in whichever orders the rows.
     times: HashMap<Option<String>, BTreeMap<usize, f64>>,
-    /// That of the saved rows which the input goes on from.
-    saved_time: Option<f64>,
+    pub(crate) saved: Saved,
 }
 
 impl Memory {
@@ -56,15 +56,11 @@ impl Memory {
         }
     }
 
-    pub(crate) fn keep_saved_time(&mut self, time: f64) {
-        self.saved_time = Some(self.saved_time.map_or(time, |saved| saved.max(time)));
-    }
-
     /// The latest time before this source, in a `column` or else among those that order the rows.
     pub(crate) fn time_before(&self, source: usize, column: Option<&str>) -> Option<f64> {
         let times = self.times.get(&column.map(String::from));
         let read = times.and_then(|times| Some(*times.range(..source).next_back()?.1));
-        read.or(self.saved_time.filter(|_| column.is_none()))
+        read.or(self.saved.time)
     }
 
     pub(crate) fn keep_time(&mut self, source: usize, column: Option<&str>, time: f64) {

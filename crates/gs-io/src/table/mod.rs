@@ -25,6 +25,7 @@ mod pairs;
 pub(crate) mod plan;
 pub(crate) mod records;
 pub(crate) mod sample;
+pub(crate) mod saved;
 mod shape;
 mod suspects;
 pub(crate) mod time;

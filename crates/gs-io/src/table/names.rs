@@ -131,6 +131,11 @@ pub(super) fn usual_ends(names: &[String]) -> Vec<(usize, usize)> {
     source.zip(target).into_iter().collect()
 }
 
+/// The columns `u` and `v`. They may be ids too, and so make no header by themselves.
+pub(super) fn u_and_v(names: &[String]) -> Option<[usize; 2]> {
+    Some([position(names, "u")?, position(names, "v")?])
+}
+
 /// Whether the words read like "flights from Oslo to Rome".
 pub(crate) fn is_prose(words: &[String]) -> bool {
     matches!((position(words, "from"), position(words, "to")), (Some(from), Some(to)) if to > from + 1)

@@ -4,12 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::conventions::{COMMIT_TIMES, COMMITS};
 use super::evidence::{Evidence, Roles};
+use super::saved::is_coarser;
 use crate::pass::context::Context;
-
-/// A time from this up may count from 1970, in seconds or less.
-const EPOCH: f64 = 1e8;
-/// A time that is so many times less than such a one is in another unit.
-const OTHER_UNIT: f64 = 100.0;
 
 /// The column that is read as times, and whether they are those of commits.
 pub(super) fn column(
@@ -25,7 +21,7 @@ pub(super) fn column(
     let latest = |column| sample(table, column, context)?.into_iter().reduce(f64::max);
     let behind = |latest: Option<f64>| {
         let both = before.zip(latest);
-        both.filter(|&(before, latest)| before >= EPOCH && latest * OTHER_UNIT < before)
+        both.filter(|&(before, latest)| is_coarser(latest, before))
     };
     let named = |names| free.iter().copied().find(|&column| table.is_named(column, names));
     let column = match named(&COMMITS) {

@@ -9,7 +9,7 @@ use super::filter::Test;
 use super::ids::{End, RIGHT};
 use super::labels;
 use super::layout::{Kind, Layout, Weight};
-use super::names::{is_index, neo4j, usual_ends};
+use super::names::{is_index, neo4j, u_and_v, usual_ends};
 use super::operation::Operation;
 use super::order;
 use super::shape::Shape;
@@ -22,6 +22,13 @@ use crate::pass::context::Context;
 /// The most columns that are watched for marks of deletes.
 const MOST_SUSPECTS: usize = 64;
 
+/// Whether two members of the object at `path` are named as ends, so that it wraps no others.
+fn has_own_ends(names: &[String], path: &str) -> bool {
+    let members = names.iter().filter_map(|name| name.strip_prefix(path));
+    let members: Vec<_> = members.filter(|name| !name.contains('.')).map(String::from).collect();
+    !usual_ends(&members).is_empty() || u_and_v(&members).is_some()
+}
+
 /// What stands before `op`, `before` and `after`, if the names are those of Debezium's envelope.
 pub(super) fn envelope(names: &[String]) -> Option<&str> {
     let mut wrappers = names.iter().filter_map(|name| name.strip_suffix("op")).take(MOST_SUSPECTS);
@@ -30,7 +37,9 @@ pub(super) fn envelope(names: &[String]) -> Option<&str> {
             name.strip_prefix(wrapper)
                 .is_some_and(|name| IMAGES.iter().any(|image| name.starts_with(image)))
         };
-        (wrapper.is_empty() || wrapper.ends_with('.')) && names.iter().any(is_image)
+        (wrapper.is_empty() || wrapper.ends_with('.'))
+            && names.iter().any(is_image)
+            && !has_own_ends(names, wrapper)
     })
 }
 
@@ -45,7 +54,8 @@ fn wrapper(names: &[String]) -> Option<&str> {
             names.iter().filter_map(|name| name.strip_prefix(wrapper)).map(String::from).collect();
         !usual_ends(&inner).is_empty()
     });
-    (wrappers.len() == 1 && usual_ends(names).is_empty()).then(|| wrappers[0])
+    (wrappers.len() == 1 && usual_ends(names).is_empty() && !has_own_ends(names, ""))
+        .then(|| wrappers[0])
 }
 
 /// The layout of a table, whose doubts go to the context's observer.
@@ -123,6 +133,7 @@ fn ends(table: &Evidence, columns: &[Vec<usize>; 2], context: &Context) -> [End;
     let mut prefixes = match last
         .map(|column| neo4j(table.name(column)).filter(|it| it.0.ends_with("id")))
     {
+        _ if context.options().two_sided == Some(false) => Default::default(),
         [Some((_, one)), Some((_, other))] => context.reading.memory.lock().prefixes([one, other]),
         _ => Default::default(),
     };
@@ -174,6 +185,7 @@ fn simple(table: &Evidence, columns: [Vec<usize>; 2], kind: Kind, context: &Cont
         has_commits: false,
         width: table.width,
         decimal_comma: table.decimal_comma,
+        widens_singles: context.reading.saved().has_wide_singles,
     }
 }
 

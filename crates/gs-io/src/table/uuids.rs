@@ -1,6 +1,6 @@
 //! One UUID has several spellings, and an id is its text.
 
-use gs_sketch::{Interner, VertexId};
+use gs_sketch::{IdRef, Interner, VertexId};
 
 use crate::options::Uuids;
 
@@ -40,11 +40,20 @@ fn spelling(name: &[u8]) -> Option<usize> {
     Some(2 * usize::from(has_dashes) + usize::from(has_capitals(head) | has_capitals(tail)))
 }
 
+fn for_each_name(interner: &Interner, mut visit: impl FnMut(&[u8])) {
+    interner.any(|id| {
+        if let IdRef::Name(name) = id {
+            visit(name);
+        }
+        false
+    });
+}
+
 /// A warning if `interner` has one UUID in two spellings, which are two vertices. An [`Input`](crate::Input)
 /// gives it after each question, and this is for sketches that are added up without one.
 pub fn mixed_uuids(interner: &Interner) -> Option<String> {
     let mut counts = [0usize; SPELLINGS.len()];
-    interner.for_each_name(|name| _ = spelling(name).map(|at| counts[at] += 1));
+    for_each_name(interner, |name| _ = spelling(name).map(|at| counts[at] += 1));
     let mut used: Vec<_> = (0..counts.len()).filter(|&at| counts[at] > 0).collect();
     used.sort_by_key(|&at| counts[at]);
     // Of two twins, one is not in the commonest spelling.
@@ -59,7 +68,7 @@ pub fn mixed_uuids(interner: &Interner) -> Option<String> {
     };
     // The least are shown, as the order of the names depends on the threads.
     let mut twins: Option<(String, String)> = None;
-    interner.for_each_name(|name| {
+    for_each_name(interner, |name| {
         if let Some(own) = spelling(name).filter(|own| rarer.contains(own))
             && twins.as_ref().is_none_or(|least| name < least.0.as_bytes())
             && let Ok(name) = str::from_utf8(name)

@@ -172,3 +172,47 @@ fn a_score_or_date_that_is_taken_for_an_end_earns_a_warning() {
         "+0704.0001 0704.0002, +0704.0002 0705.1",
     );
 }
+
+#[test]
+fn a_message_numbers_columns_as_the_flags_do() {
+    let text = "+ 1 2 100\n+ 2 3 101\n";
+    assert_eq!(notes(pipe(text, options()), "ends in columns 2 and 3, weight in 4"), 1);
+    assert_eq!(outcome(text, options().with_time(column("4"))), "+1 2, +2 3");
+    for slip in [options().with_time(column("3")), ends("1", "2")] {
+        assert!(outcome(text, slip).contains("flags count the + or - as column 1"));
+    }
+    assert_eq!(outcome(text, ends("2", "4").with_time(column("3"))), "+1 100, +2 101");
+    assert_eq!(outcome(text, ends("1", "2").with_op(column("none"))), "++ 1, ++ 2");
+}
+
+#[test]
+fn a_pair_of_names_that_passes_over_a_column_needs_values_in_common() {
+    let text = "user,item,parent_item\n1,10,99\n2,11,99\n";
+    assert_warns(text, "give --source user --target item, or");
+    assert_eq!(outcome(text, ends("user", "item")), "+1 10, +2 11");
+    assert_clean("user,item,parent_item\n1,10,11\n2,11,99\n", "+10 11, +11 99");
+}
+
+#[test]
+fn nested_keys_do_not_displace_the_ends_around_them() {
+    assert_eq!(edges(r#"{"u":1,"v":2,"data":{"source":"web","target":"x"}}"#), "+1 2");
+    assert_eq!(
+        edges(r#"{"source":1,"target":2,"op":"add","before":null,"after":{"weight":2}}"#),
+        "+1 2"
+    );
+    assert_eq!(edges(r#"{"source":1,"target":2,"ui":{"action":"down"}}"#), "+1 2");
+}
+
+#[test]
+fn dashes_below_a_row_are_a_row() {
+    assert_clean("source,target\na,b\nc,d\n--,--\ne,f\n", "+a b, +c d, +-- --, +e f");
+    assert_eq!(edges("a b\nc d\n-- --\n"), "+a b, +c d, +-- --");
+    assert_eq!(outcome("a,b\n--,--\n", options().with_header(Some(false))), "+a b, +-- --");
+}
+
+#[test]
+fn a_flag_for_a_column_makes_a_table_of_what_could_be_a_matrix() {
+    let (text, weight) = ("0,1,2\n1,0,3\n2,3,0\n", options().with_weight(column("3")));
+    assert_eq!(read_with(text, weight, weighted()), "+0 1 2, +1 0 3, +2 3 0");
+    assert_eq!(edges("C: D:\nD: E:\n"), "+C: D:, +D: E:");
+}

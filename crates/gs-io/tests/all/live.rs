@@ -101,3 +101,42 @@ fn dates_that_can_be_read_one_way_need_no_pattern() {
             .contains("does not fit")
     );
 }
+
+/// Gives a line at each read, as a slow writer does.
+struct ByLine(std::collections::VecDeque<String>);
+
+impl Read for ByLine {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.pop_front().unwrap_or_default().as_bytes().read(buffer)
+    }
+}
+
+#[test]
+fn a_question_before_the_rows_changes_nothing_in_how_they_are_read() {
+    let timed = options().with_time(column("4"));
+    for (rows, options, expected) in [
+        ("a, b\n", options(), "+a b"),
+        ("source target\na b\n", options(), "+a b"),
+        ("src,dst,op\na,b,add\n", options(), "+a b"),
+        ("{\"src\":\"a\",\"dst\":\"b\"}\n", options(), "+a b"),
+        ("+ a b 5\n", timed.clone(), "+a b"),
+        ("", timed, ""),
+    ] {
+        let text = format!("?\n# a remark\n?,New York,b\n{rows}?\n");
+        let slow = ByLine(text.split_inclusive('\n').map(String::from).collect());
+        for source in [Source::reader("input", slow), source("input", &text)] {
+            let read =
+                pass(&Input::new([source], options.clone()), plain().with_live(true)).unwrap();
+            let pair = Question::Connected("New York".into(), "b".into());
+            let asked =
+                [(0, Question::Components), (0, pair), (read.rows.len(), Question::Components)];
+            assert_eq!((&*read.text(), &read.questions[..]), (expected, &asked[..]), "{rows}");
+        }
+    }
+    let live = |text, options| pass(&pipe(text, options), plain().with_live(true)).unwrap();
+    assert_eq!(live("Links\n?\nsource,target\na,b\n", options()).questions.len(), 1);
+    assert_eq!(live("#a #b\n?\n", options().with_no_comments(true)).questions[0].0, 1);
+    for (text, line) in [("?\n\n? a\n", "line 3"), ("?\n#\n?\n+ a b\n+ a\n", "line 5")] {
+        assert_fails(&pipe(text, options()), plain().with_live(true), BadRow, line);
+    }
+}

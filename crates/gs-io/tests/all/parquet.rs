@@ -331,3 +331,21 @@ fn a_partitioned_folder_gives_its_rows_the_columns_of_its_names() {
         std::fs::remove_dir_all(folder.path(log).parent().unwrap()).unwrap();
     }
 }
+
+#[test]
+fn singles_match_the_weights_of_the_sketch_that_they_are_added_to() {
+    let delete = table(vec![
+        ("src", Arc::new(Int32Array::from(vec![1]))),
+        ("dst", Arc::new(Int32Array::from(vec![2]))),
+        ("op", Arc::new(StringArray::from(vec!["delete"]))),
+        ("weight", Arc::new(Float32Array::from(vec![0.1]))),
+    ]);
+    // Version 0.1.0 saved the second for the same cell.
+    for saved in [0.1, f64::from(0.1f32)] {
+        let mut set = gs_sketch::SketchSet::new(&Default::default(), Some(0.0)).unwrap();
+        pipe(format!("1 2 {saved}\n2 3 0.5\n"), options()).add_to(&mut set, 1).unwrap();
+        pipe(&delete, options()).add_to(&mut set, 1).unwrap();
+        let left = set.weights().unwrap().iter().filter(|class| class.1.digest() != 0);
+        assert_eq!(Vec::from_iter(left.map(|class| class.0)), [0.5]);
+    }
+}

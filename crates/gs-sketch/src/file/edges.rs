@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 
 use gs_l0::prefetch_all;
 
-use super::frames::{Decoder, Encoder, Put};
+use super::frames::{Decoder, Encoder, Put, number_at};
 use crate::bitmap::{ones, turn};
 use crate::exact::netting::add_up;
 use crate::exact::store::{self, BLOCKS, Routers, Store};
@@ -164,11 +164,11 @@ fn add_edges(
     let mut edges = Vec::new();
     let add = |stage: &mut Stage, edges: &mut Vec<(u64, u64, i64)>| {
         prefetch_all(4, edges.iter().map(|edge| numbers.as_ptr().wrapping_add(edge.1 as usize)));
-        let number = |place: u64| numbers.get(usize::try_from(place).ok()?).copied();
         for (u, v, count) in edges.drain(..) {
-            let Some((u, v)) = number(u).zip(number(v)).filter(|(u, v)| u != v) else {
+            let (u, v) = (number_at(numbers, u)?, number_at(numbers, v)?);
+            if u == v {
                 return Err(Error::Damaged("the sketch has an edge without two ends"));
-            };
+            }
             shared.add(stage, u, v, count.wrapping_mul(factor));
         }
         Ok(())

@@ -19,6 +19,13 @@ fn cut_off() -> Error {
     Error::Damaged("the sketch is cut off")
 }
 
+/// The interner's number for the vertex that has this `place` in the file.
+#[inline]
+pub(super) fn number_at(numbers: &[u32], place: u64) -> Result<u32, Error> {
+    let number = usize::try_from(place).ok().and_then(|place| numbers.get(place));
+    number.copied().ok_or(Error::Damaged("the sketch refers to a vertex that it lacks"))
+}
+
 /// Each checksum is seeded with the one before, so frames cannot be dropped or reordered.
 fn checksum(previous: u64, payload: &[u8]) -> u64 {
     ByteHasher::new(Seed::new(previous)).hash(payload)

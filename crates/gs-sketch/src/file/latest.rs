@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::frames::{Decoder, Put};
+use super::frames::{Decoder, Put, number_at};
 use crate::latest::pairs::{LastRow, NO_TIME};
 use crate::{Error, IncidenceSketch, Key, Latest, Vertices, sort_in_parallel};
 
@@ -88,10 +88,10 @@ fn time(input: &mut Decoder<io::Empty>) -> Result<f64, Error> {
 fn row(input: &mut Decoder<io::Empty>, place: &mut u64, numbers: &[u32]) -> Result<LastRow, Error> {
     let step = input.number_up_to(1 << 35)?;
     *place += step >> 3;
-    let number = |place: u64| numbers.get(usize::try_from(place).ok()?).copied();
-    let ends = number(*place).zip(number(*place + input.number_up_to(1 << 32)?));
+    let other = *place + input.number_up_to(1 << 32)?;
+    let ends = (number_at(numbers, *place)?, number_at(numbers, other)?);
     let time = if step & TIMED == 0 { NO_TIME } else { time(input)? };
     let weight = if step & WEIGHTED == 0 { 1.0 } else { f64::from_bits(input.word()?) };
-    let ends = ends.filter(|_| weight.is_finite()).ok_or_else(malformed)?;
+    let weight = Some(weight).filter(|weight| weight.is_finite()).ok_or_else(malformed)?;
     Ok(LastRow::new(ends, (time, 1), (step & LINKED != 0).then_some(weight)))
 }

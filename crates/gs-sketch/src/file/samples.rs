@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use gs_l0::{Index, SparseRecovery};
 
 use super::cells::{put_cells, read_cells};
-use super::frames::{Decoder, Encoder, Put};
+use super::frames::{Decoder, Encoder, Put, number_at};
 use crate::exact::netting::add_up;
 use crate::samples::{Buffer, Graph};
 use crate::{Config, EdgeBuffer, EdgeStore, Error, Vertices, WeightedCount, pipeline};
@@ -103,11 +103,6 @@ pub(super) fn add(
     });
     graph.finish(buffers);
     result
-}
-
-fn number_at(numbers: &[u32], place: u64) -> Result<u32, Error> {
-    let number = usize::try_from(place).ok().and_then(|place| numbers.get(place));
-    number.copied().ok_or(Error::Damaged("the sketch has a sample at a vertex that it lacks"))
 }
 
 fn add_tables(

@@ -244,13 +244,10 @@ impl Interner {
         delete.map(Update::ends).map_or(Ok(()), named)
     }
 
-    /// Shows `visit` each id that is a name, in no order. It must not add to the interner.
-    pub fn for_each_name(&self, mut visit: impl FnMut(&[u8])) {
-        self.ids.for_each(|id| {
-            if let IdRef::Name(name) = id {
-                visit(name);
-            }
-        });
+    /// Whether any id passes `test`, which is shown them in no order until one does, and must not add
+    /// to the interner. Small whole numbers that need no table are left out.
+    pub fn any(&self, test: impl FnMut(IdRef) -> bool) -> bool {
+        self.ids.any(test)
     }
 
     /// Whether `key` is in a declared range.

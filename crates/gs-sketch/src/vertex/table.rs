@@ -230,12 +230,12 @@ impl IdTable {
             .collect()
     }
 
-    /// Visits the ids of those numbers, as they lie in memory.
-    pub(super) fn for_each(&self, mut visit: impl FnMut(IdRef)) {
-        for shard in self.shards.get().into_iter().flatten() {
+    /// Tests the ids of those numbers, as they lie in memory.
+    pub(super) fn any(&self, mut test: impl FnMut(IdRef) -> bool) -> bool {
+        self.shards.get().into_iter().flatten().any(|shard| {
             let shard = shard.0.read_recursive();
-            (0..shard.len()).for_each(|index| visit(shard.record(*shard.address(index)).1));
-        }
+            (0..shard.len()).any(|index| test(shard.record(*shard.address(index)).1))
+        })
     }
 
     pub(crate) fn view(&self) -> View<'_> {

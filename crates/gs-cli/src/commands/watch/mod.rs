@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 use gs_io::Observer;
 use gs_sketch::{
@@ -51,7 +51,7 @@ pub(crate) struct Watch {
     event_vertices: usize,
     /// Expire an insert T after its time: a number, or seconds as in 90s, 15m, 12h, 7d or 2w
     #[arg(long, value_name = "T", value_parser = duration)]
-    window: Option<f64>,
+    window: Option<Span>,
     /// Draw the reports of --every as an SVG chart
     #[arg(long, value_name = "FILE", requires = "every")]
     plot: Option<PathBuf>,
@@ -61,18 +61,29 @@ pub(crate) struct Watch {
     checkpoint: Option<PathBuf>,
     /// The time between checkpoints
     #[arg(long, value_name = "T", value_parser = duration, default_value = "60s", requires = "checkpoint")]
-    checkpoint_every: f64,
+    checkpoint_every: Span,
     #[command(flatten)]
     common: Common,
 }
 
-fn duration(text: &str) -> Result<f64, &'static str> {
+/// Seconds since 1970 stay below this until the year 5138, and milliseconds passed it in 1973.
+const NO_SECONDS: f64 = 1e11;
+
+#[derive(Clone, Copy)]
+struct Span {
+    length: f64,
+    /// Whether a unit says that it is in seconds.
+    has_unit: bool,
+}
+
+fn duration(text: &str) -> Result<Span, &'static str> {
     let units =
         [("s", 1.0), ("m", 60.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0), ("", 1.0)];
     let span = units.iter().find_map(|(suffix, seconds)| {
-        Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * seconds)
+        let length = text.strip_suffix(suffix)?.parse::<f64>().ok()? * seconds;
+        Some(Span { length, has_unit: !suffix.is_empty() })
     });
-    span.filter(|span| span.is_finite() && *span > 0.0)
+    span.filter(|span| span.length.is_finite() && span.length > 0.0)
         .ok_or("expected a positive number, perhaps with s, m, h, d or w")
 }
 
@@ -89,7 +100,9 @@ fn read_all(
     session: &Mutex<Session>,
     request: Request,
     interner: &Interner,
+    window: Option<Span>,
 ) -> Result<()> {
+    let mut in_seconds = window.filter(|span| span.has_unit);
     // UUIDs are checked after the first rows, and then each time that those have doubled.
     let (mut read, mut due) = (0, 1);
     let (input, in_order) = (job.input.clone(), session.lock().reports_events());
@@ -97,6 +110,16 @@ fn read_all(
     reading.for_each(job.options.threads(), |Read { batch, asked }| {
         let mut session = session.lock();
         session.has_text_ids = job.input.has_text_ids();
+        if in_seconds.is_some()
+            && let Some(time) = (0..batch.updates().len()).find_map(|at| batch.time(at))
+            && let Some(Span { length, .. }) = in_seconds.take().filter(|_| time >= NO_SECONDS)
+        {
+            job.progress.warn(&format!(
+                "--window is in seconds, and times such as {time} seem not to be; give it without a \
+                 unit, as --window {} for milliseconds",
+                1000.0 * length
+            ));
+        }
         session.take(batch, asked)?;
         read += batch.count();
         if read >= due {
@@ -119,6 +142,7 @@ impl Watch {
             job.sketches = vec![gs_io::Source::path(path)];
             job.progress.note(&format!("going on from the checkpoint {path:?}"));
         }
+        let is_sum = job.sketches.len() > 1;
         let set = job.sum_sketches(std::iter::repeat(1))?;
         let mut set =
             set.unwrap_or_else(|| SketchSet::from(IncidenceSketch::new(job.options.config())));
@@ -128,14 +152,20 @@ impl Watch {
             stored::purposes(&set)
         );
         let saved = Saved::decode(set.attachment())?;
-        let span = saved.as_ref().and_then(Saved::window_span);
-        ensure!(
-            span == self.window
-                || set.incidence().updates() == 0
-                || (self.window.is_none() && checkpoint.is_none()),
-            "the sketch was saved with {}; go on with the same",
-            span.map_or("no --window".into(), |span| format!("--window {span}"))
-        );
+        let (span, wanted) = (saved.as_ref().and_then(Saved::window_span), self.window);
+        match (span, wanted.map(|span| span.length)) {
+            (span, wanted) if span == wanted || set.incidence().updates() == 0 => {}
+            (Some(span), None) if checkpoint.is_none() => job.progress.warn(&format!(
+                "the sketch was saved with --window {span}, and without that its links never expire"
+            )),
+            (Some(span), _) => {
+                bail!("the sketch was saved with --window {span}; go on with the same")
+            }
+            (None, _) if is_sum => {
+                bail!("windows cannot be added up, so --window goes on from one checkpoint only")
+            }
+            (None, _) => bail!("the sketch was saved with no --window; go on with the same"),
+        }
         if job.rows_of(&set).is_none() {
             set.take_latest();
         }
@@ -162,9 +192,7 @@ impl Watch {
         ];
         let mut job = Job::start_with(flags, Reads::Live, &outputs)?;
         let (set, saved) = self.starting_point(&mut job)?;
-        if !set.is_empty() {
-            job.input.go_on_from_counts();
-        }
+        job.input.go_on_beside(&set);
         let (interner, empty) =
             (set.incidence().interner().clone(), set.is_empty().then(|| set.clone()));
         let request = Request::new(interner.seed())
@@ -178,7 +206,7 @@ impl Watch {
             json: flags.json,
             every: self.every,
             events: self.events.then_some(self.event_vertices),
-            window: self.window,
+            window: self.window.map(|span| span.length),
             plot: self.plot,
             checkpoint: self.checkpoint,
             labels: flags.output.clone(),
@@ -188,17 +216,17 @@ impl Watch {
         let interval = settings
             .checkpoint
             .as_ref()
-            .and(Duration::try_from_secs_f64(self.checkpoint_every).ok());
+            .and(Duration::try_from_secs_f64(self.checkpoint_every.length).ok());
         let start = |set, saved| Session::new(set, saved, settings.clone(), job.progress.clone());
         let session = Arc::new(Mutex::new(start(set, saved)));
         guard::start(&session, interval)?;
 
-        let mut read = read_all(&job, &session, request, &interner);
+        let mut read = read_all(&job, &session, request, &interner, self.window);
         let cause = read.as_ref().err().and_then(|error| error.downcast_ref::<StreamError>());
         if cause.is_some_and(StreamError::asks_restart) && session.lock().is_unseen() {
             read = empty.ok_or(Error::NoLatest.into()).and_then(|empty| {
                 *session.lock() = start(by_latest(&empty)?, None);
-                read_all(&job, &session, request.with_latest(true), &interner)
+                read_all(&job, &session, request.with_latest(true), &interner, self.window)
             });
         }
         // What came before an error is saved too.

@@ -8,7 +8,7 @@
 use anyhow::{Result, bail};
 use gs_hash::{Mixer, Seed};
 use gs_io::Observer;
-use gs_sketch::Update;
+use gs_sketch::Batch;
 use serde::{Deserialize, Serialize};
 
 /// How many inputs are remembered: the first, and the latest ones.
@@ -26,9 +26,12 @@ pub(super) struct History {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Start {
     updates: i64,
-    /// The hash of the updates before it, and with it.
+    /// The hash of the updates before it, and with it but for its weight.
     hashes: [u64; 2],
 }
+
+/// An update, by its position in a batch.
+type Row<'a> = (&'a Batch, usize);
 
 #[derive(PartialEq)]
 pub(super) enum Step {
@@ -56,14 +59,15 @@ enum Phase {
 pub(super) struct Resume {
     history: History,
     phase: Phase,
-
+    /// Whether version 0.1.0 wrote the checkpoint, which read some files otherwise.
+    is_version_1: bool,
     mixer: Mixer,
 }
 
 impl Resume {
-    pub(super) fn new(history: History, is_on: bool, goes_on: bool) -> Self {
+    pub(super) fn new(history: History, is_on: bool, goes_on: bool, is_version_1: bool) -> Self {
         let phase = if is_on { Phase::Undecided { goes_on } } else { Phase::Off };
-        Self { history, phase, mixer: Mixer::new(Seed::default()) }
+        Self { history, phase, is_version_1, mixer: Mixer::new(Seed::default()) }
     }
 
     pub(super) fn history(&self) -> History {
@@ -101,18 +105,14 @@ impl Resume {
 
     /// What to do with the next update, when `updates` have been applied.
     #[inline]
-    pub(super) fn step(
-        &mut self,
-        update: Update,
-        time: Option<f64>,
-        updates: i64,
-        notes: &dyn Observer,
-    ) -> Result<Step> {
+    pub(super) fn step(&mut self, row: Row, updates: i64, notes: &dyn Observer) -> Result<Step> {
         if matches!(self.phase, Phase::Off) {
             return Ok(Step::Apply);
         }
-        self.decide(update, time, updates, notes);
-        let extend = self.extension(update, time);
+        self.decide(row, updates, notes);
+        // A weight of 1, which is all that format version 1 knew, leaves the hash as it is.
+        let (unweighted, weight) = (self.extension(row), row.0.weight(row.1));
+        let extend = |hash| unweighted(hash) ^ weight.to_bits() ^ 1f64.to_bits();
         let Phase::Skipping { left, hash } = self.phase else {
             self.history.hash = extend(self.history.hash);
             (self.history.questions, self.phase) = (0, Phase::Applying { answered: 0 });
@@ -131,22 +131,17 @@ impl Resume {
     }
 
     /// From the hash of the updates before this one, to the hash with it.
-    fn extension(&self, update: Update, time: Option<f64>) -> impl Fn(u64) -> u64 + use<> {
-        let (mixer, (u, v)) = (self.mixer, update.ends());
+    fn extension(&self, (batch, at): Row) -> impl Fn(u64) -> u64 + use<> {
+        let (mixer, update, time) = (self.mixer, batch.updates()[at], batch.time(at));
+        let (u, v) = update.ends();
         let words = [update.op() as u64, u.to_bits(), v.to_bits(), time.map_or(0, f64::to_bits)];
         move |hash| words.iter().fold(hash, |hash, word| mixer.mix(hash ^ word))
     }
 
     /// Decides by the first update of the input, unless that is done.
-    pub(super) fn decide(
-        &mut self,
-        update: Update,
-        time: Option<f64>,
-        updates: i64,
-        notes: &dyn Observer,
-    ) {
+    pub(super) fn decide(&mut self, row: Row, updates: i64, notes: &dyn Observer) {
         let Phase::Undecided { goes_on } = self.phase else { return };
-        let extend = self.extension(update, time);
+        let extend = self.extension(row);
         self.phase = Phase::Applying { answered: 0 };
         let starts = &mut self.history.starts;
         if let Some(start) =
@@ -157,7 +152,13 @@ impl Resume {
             self.phase = Phase::Skipping { left, hash: start.hashes[0] };
             return;
         }
-        if updates > 0 {
+        if self.is_version_1 && !goes_on && !starts.is_empty() {
+            notes.warn(&format!(
+                "the input is taken as new, and added to the {updates} updates of a checkpoint of version \
+                 0.1.0, which read some headers and folders otherwise; if it is the same stream again, it \
+                 now counts twice, so remove the checkpoint and start over"
+            ));
+        } else if updates > 0 {
             notes.note(&format!(
                 "the input is new, so it is added to the {updates} updates of the sketch"
             ));

@@ -66,12 +66,13 @@ impl Session {
         let (history, window) = saved.map(Saved::into_parts).unwrap_or_default();
         let window = settings.window.map(|span| window.unwrap_or_else(|| Window::new(span)));
         let (updates, seed) = (set.incidence().updates(), set.incidence().config().seed());
+        let (is_on, is_version_1) = (settings.checkpoint.is_some(), set.format_version() == 1);
         let mut live = LiveComponents::of_set(set).with_threads(settings.threads);
         settings.events.inspect(|&listed| live.record_events(listed));
         Self {
             updates,
             saved_updates: None,
-            resume: Resume::new(history, settings.checkpoint.is_some(), settings.goes_on),
+            resume: Resume::new(history, is_on, settings.goes_on, is_version_1),
             has_text_ids: false,
             graph: Graph::new(live, window),
             held: Vec::new(),
@@ -99,12 +100,7 @@ impl Session {
         if self.resume.may_start_over() && self.graph.live().is_latest() {
             match (0..batch.updates().len()).find(|&position| !batch.is_mention(position)) {
                 Some(first) => {
-                    self.resume.decide(
-                        batch.updates()[first],
-                        batch.time(first),
-                        self.updates,
-                        &*self.progress,
-                    );
+                    self.resume.decide((batch, first), self.updates, &*self.progress);
                 }
                 None if asked.is_empty() || self.settings.from_files => {
                     self.held.push(batch.clone());
@@ -181,8 +177,7 @@ impl Session {
     /// Counts the update at `position`, unless the checkpoint has it.
     #[inline]
     fn step(&mut self, batch: &Batch, position: usize) -> Result<Step> {
-        let (update, time) = (batch.updates()[position], batch.time(position));
-        let step = self.resume.step(update, time, self.updates, &*self.progress)?;
+        let step = self.resume.step((batch, position), self.updates, &*self.progress)?;
         self.updates += i64::from(step == Step::Apply);
         Ok(step)
     }

@@ -30,7 +30,7 @@ const UNSEEN_WIDTH: usize = 64;
 pub(crate) fn plan(head: &Head, context: &Context) -> Result<Plan, Fault> {
     let options = context.options();
     context.follow(&["--delimiter"]);
-    let printed = printed::detect(head)?;
+    let printed = printed::detect(head)?.filter(|_| options.header != Some(false));
     let syntax = printed.as_ref().map_or_else(|| syntax(head, context), |printed| printed.0);
     let mut sample = sample(head, syntax, ROWS, options);
     let text = |span: &std::ops::Range<usize>| String::from_utf8_lossy(&head.bytes[span.clone()]);
@@ -99,6 +99,7 @@ pub(crate) fn plan(head: &Head, context: &Context) -> Result<Plan, Fault> {
         width: width.max(if context.lists_vertices { 1 } else { 2 }),
         is_whole: head.is_whole && sample.data(0).count() < ROWS,
         signed: (signed && any_sign) || is_diff,
+        skipped: usize::from(signed && any_sign),
         decimal_comma: syntax.byte() == Some(b';'),
         ..Evidence::default()
     };
@@ -107,7 +108,7 @@ pub(crate) fn plan(head: &Head, context: &Context) -> Result<Plan, Fault> {
     let ends_in_free_text =
         attributes || (width > last + 1 && (syntax.separator.is_none() || names.is_none()));
     let columns = match attributes {
-        true => "ends in columns 1 and 2, then attributes that may hold a 'weight'",
+        true => "the ends, then attributes that may hold a 'weight'",
         false => &layout.description,
     };
     let description = describe(syntax, &sample, &top, &evidence) + columns;
@@ -275,6 +276,6 @@ fn describe(syntax: Syntax, sample: &Sample, top: &Top, evidence: &Evidence) -> 
         "{}-separated text {} a header{titles}; {}",
         separator::name(syntax.separator),
         if evidence.header.is_some() { "with" } else { "without" },
-        if evidence.signed { "after the + or -, " } else { "" },
+        if evidence.signed { "+ or - in front, " } else { "" },
     )
 }

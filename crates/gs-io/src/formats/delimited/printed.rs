@@ -3,10 +3,12 @@
 
 use std::ops::Range;
 
+use super::sampling::is_sign;
 use crate::bytes::syntax::Syntax;
 use crate::error::{Fault, shown};
-use crate::formats::text::head::Head;
+use crate::formats::text::head::{Head, Line};
 use crate::options::Separator;
+use crate::table::values::is_numeric;
 
 /// How many columns a line of dashes underlines, if it is one.
 fn ruled_columns(line: &str) -> Option<usize> {
@@ -38,7 +40,7 @@ pub(super) fn detect(head: &Head) -> Result<Option<(Syntax, Range<usize>)>, Faul
             "these rows are as Flink prints them, without quotes; write them to a sink as JSON or CSV",
         ));
     }
-    let headed = lines.windows(2).find_map(|two| {
+    let headed = lines.windows(2).enumerate().find_map(|(at, two)| {
         let (header, columns) =
             (&two[0], ruled_columns(&two[1].text).filter(|&columns| columns > 1)?);
         let separator = b"|,;\t".iter().find(|&&byte| header.text.as_bytes().contains(&byte));
@@ -48,7 +50,14 @@ pub(super) fn detect(head: &Head) -> Result<Option<(Syntax, Range<usize>)>, Faul
             quotes: separator != Some(&b'|'),
             ..head.syntax()
         };
-        let is_header = !header.text.starts_with(['+', '-'])
+        // Only a prompt or a title stands above the header. Below rows, dashes are one more row.
+        let is_row = |line: &Line| {
+            let fields = syntax.split(&line.text).unwrap_or_default();
+            let is_update = fields.len() > 1 && (is_numeric(&fields[0]) || is_sign(&fields[0]));
+            ruled_columns(&line.text).is_none() && (fields.len() == columns || is_update)
+        };
+        let is_header = !lines[..at].iter().any(is_row)
+            && !header.text.starts_with(['+', '-'])
             && (syntax.is_framed || !two[1].text.starts_with('+'))
             && syntax.split(&header.text).ok()?.len() == columns;
         is_header.then(|| (syntax, header.span.clone()))

@@ -4,11 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use gs_sketch::Question;
-
 use super::fast;
 use super::grammar::{Grammar, Plan, Tally};
 use super::head::too_long;
+use super::questions::ask;
 use crate::bytes::peek::Peeked;
 use crate::bytes::split::whole_records;
 use crate::bytes::syntax::{self, MAX_LINE, Syntax};
@@ -16,7 +15,6 @@ use crate::error::{Error, Fault, Place};
 use crate::pass::context::Context;
 use crate::pass::job::{Audit, Cutter, Job};
 use crate::pass::sink::Sink;
-use crate::table::ids::asked;
 
 /// The text in a job.
 const CHUNK: usize = 128 << 10;
@@ -168,24 +166,5 @@ fn parse(
     }
     sink.context.counts.rows.fetch_add(tally.rows, Relaxed);
     sink.context.counts.balance.fetch_add(tally.balance, Relaxed);
-    Ok(())
-}
-
-fn ask(row: &str, syntax: Syntax, sink: &mut Sink) -> Result<(), Fault> {
-    if !sink.context.request.live() {
-        return Err(Fault::row(
-            "a line that starts with ? is a question, which only `watch` answers",
-        ));
-    }
-    let separator =
-        syntax.separator.filter(|separator| row.as_bytes()[1..].starts_with(separator.as_bytes()));
-    let mut fields = Syntax { separator, quotes: true, is_framed: false, ..syntax }.split(row)?;
-    fields.retain(|field| !field.is_empty());
-    let question = match &fields[..] {
-        [_] => Question::Components,
-        [_, u, v] => Question::Connected(asked(u, sink), asked(v, sink)),
-        _ => return Err(Fault::row("a question is `?` or `? u v`")),
-    };
-    sink.batch.ask(question);
     Ok(())
 }

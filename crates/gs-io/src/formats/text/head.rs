@@ -17,6 +17,8 @@ pub(crate) struct Head<'a> {
     pub(crate) newline: u8,
     /// Whether they are all of it.
     pub(crate) is_whole: bool,
+    /// How many lines have been taken out of them.
+    pub(crate) taken: u64,
 }
 
 /// A record of the head that is not blank.
@@ -52,7 +54,7 @@ impl<'a> Head<'a> {
     }
 
     pub(crate) fn line_of(&self, offset: usize) -> u64 {
-        1 + memchr::memchr_iter(self.newline, &self.bytes[..offset]).count() as u64
+        1 + self.taken + memchr::memchr_iter(self.newline, &self.bytes[..offset]).count() as u64
     }
 
     /// Whether there is enough to go on. A live stream must not be waited on once it has asked

@@ -4,3 +4,4 @@ pub(super) mod cut;
 pub(super) mod fast;
 pub(super) mod grammar;
 pub(super) mod head;
+pub(super) mod questions;
