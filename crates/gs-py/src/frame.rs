@@ -137,7 +137,8 @@ fn from_numpy(
         "u8" => copy::<UInt64Type>(values, nulls),
         "f4" => copy::<Float32Type>(values, nulls),
         "f8" => copy::<Float64Type>(values, nulls),
-        "microseconds" => copy::<TimestampMicrosecondType>(values, nulls),
+        "us" => copy::<TimestampMicrosecondType>(values, nulls),
+        "ns" => copy::<TimestampNanosecondType>(values, nulls),
         "b1" => Ok(Arc::new(BooleanArray::new(
             values.extract::<PyReadonlyArray1<bool>>()?.as_slice()?.into(),
             nulls,

@@ -8,7 +8,7 @@ use arrow_array::{
 };
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyString};
+use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyList, PyString};
 
 /// From here on, a float is one of several whole numbers.
 const INEXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
@@ -32,6 +32,10 @@ fn classify<'a>(object: &'a Bound<'_, PyAny>) -> PyResult<Option<Object<'a>>> {
         Object::Bool(value.is_true())
     } else if let Ok(number) = object.cast::<PyFloat>() {
         return Ok(float(number.value()));
+    } else if let Ok(bytes) = object.cast::<PyBytes>()
+        && let Ok(text) = str::from_utf8(bytes.as_bytes())
+    {
+        Object::Text(text.into())
     } else if object.is_none() {
         return Ok(None);
     } else if let Ok(number) = object.extract::<i64>() {
@@ -66,9 +70,14 @@ pub(crate) fn to_arrow(list: &Bound<'_, PyList>) -> PyResult<ArrayRef> {
     }
     let integer =
         |cell: &Object| if let Object::Integer(number) = *cell { Some(number) } else { None };
+    // A float that is so large is no id, so the column can only be one of weights.
+    let may_round =
+        cells.iter().any(|cell| matches!(cell, Some(Object::Float(it)) if it.abs() >= INEXACT));
     let float = |cell: &Object| match *cell {
         Object::Float(number) => Some(number),
-        _ => integer(cell).map(|number| number as f64).filter(|number| number.abs() < INEXACT),
+        _ => integer(cell)
+            .map(|number| number as f64)
+            .filter(|number| may_round || number.abs() < INEXACT),
     };
     if let Some(array) = all::<_, Int64Array>(&cells, |cell| integer(cell)?.try_into().ok()) {
         return Ok(Arc::new(array));

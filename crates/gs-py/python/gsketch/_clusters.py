@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._inputs import open_input, restore
-from ._tables import Stream, Tabular, polars_asks
+from ._tables import Stream, Tabular, pandas_asks, polars_asks
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,10 @@ class Components(Tabular, Mapping[Hashable, Hashable]):
         return dict(zip(self._names, columns, strict=True))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        """A row for each vertex and its labels. pandas would else take the vertices alone."""
-        return np.asarray(np.column_stack(list(self._columns().values())), dtype)
+        """The vertices, as of any mapping. A pandas frame gets their labels beside them."""
+        if pandas_asks():
+            return np.asarray(np.column_stack(list(self._columns().values())), dtype)
+        return np.asarray(list(self), dtype)
 
     def __getitem__(self, vertex: Hashable) -> Hashable:
         label = self._clusters.label(vertex if self._numbers is None else self._numbers[vertex])

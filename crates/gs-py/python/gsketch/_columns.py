@@ -25,6 +25,14 @@ def prepared(column: Any) -> Any:
     return array
 
 
+def length(column: Any) -> int | None:
+    """The number of its rows, or None if it is no column."""
+    try:
+        return len(prepared(column))
+    except (TypeError, ValueError):
+        return None
+
+
 def is_typed(column: object) -> bool:
     """Whether the column has a type, so that strings in it are meant to stay strings."""
     return hasattr(column, "dtype") or hasattr(column, "type")
@@ -63,7 +71,8 @@ def _of_polars(column: Any) -> object:
 def _of_numpy(array: NDArray[Any], missing: NDArray[np.bool_] | None) -> object:
     if array.dtype.kind in "Mm":
         missing = np.isnat(array) | (False if missing is None else missing)
-        return "microseconds", array.astype(f"{array.dtype.kind}8[us]").view(np.int64), missing
+        unit = "ns" if np.datetime_data(array.dtype)[0] == "ns" else "us"
+        return unit, array.astype(f"{array.dtype.kind}8[{unit}]").view(np.int64), missing
     if array.dtype.kind not in "iufb":
         objects: list[object] = array.tolist()
         return objects if missing is None else np.where(missing, np.array(None), array).tolist()

@@ -3,6 +3,8 @@
 Nothing here decides what a column means. That is done where it is for files, so the two agree.
 """
 
+import logging
+from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,6 +15,8 @@ import numpy as np
 from . import _columns
 
 _PART_ROWS = 1 << 16
+# An entry of such a name is meant as a column, and must not be ignored.
+_OPERATIONS = ("op", "action", "operation")
 
 Part = tuple[int, Callable[[int], object]]
 
@@ -54,10 +58,26 @@ def of_columns(labelled: Iterable[tuple[Hashable, Any]]) -> Frame:
     )
 
 
-def _of_pandas(data: Any) -> Frame:
+def _of_entries(entries: Mapping[Hashable, Any]) -> Frame:
+    """A dict may hold other things beside its columns. They keep their places, with no values."""
+    lengths = {label: _columns.length(column) for label, column in entries.items()}
+    usual = Counter(rows for rows in lengths.values() if rows is not None).most_common(1)
+    rows, alike = usual[0] if usual else (0, 0)
+    others = [label for label in entries if lengths[label] != rows]
+    if alike < 2 or any(str(label).lower() in _OPERATIONS for label in others):
+        return of_columns(entries.items())
+    for label in others:
+        logging.getLogger("gsketch").warning(
+            "%r is ignored: it is no column of %d rows", label, rows
+        )
+    nothing = np.broadcast_to(np.nan, rows)
+    return of_columns((label, nothing if label in others else it) for label, it in entries.items())
+
+
+def _of_pandas(data: Any, may_be_matrix: bool) -> Frame:
     """A named index is columns after the others, as in the frame's Parquet file."""
     columns = [(label, data.iloc[:, at]) for at, label in enumerate(data.columns)]
-    if len(columns) > 2 and data.index.equals(data.columns):
+    if may_be_matrix and len(columns) > 2 and data.index.equals(data.columns):
         return of_columns([("", data.index), *columns])
     named = [at for at, name in enumerate(data.index.names) if name not in (None, *data.columns)]
     index = [(data.index.names[at], data.index.get_level_values(at)) for at in named]
@@ -107,24 +127,33 @@ def _flattened(keys: Iterable[Hashable], rows: Collection[Any]) -> Iterator[tupl
             yield key, column
 
 
-def of_table(data: Any) -> Frame:
+def _is_one_column(data: Any) -> bool:
+    """Whether it is a series, whose cells may be rows, and not one of structs, which is a table."""
+    if hasattr(data, "columns") or not _columns.is_typed(data):
+        return False
+    return not str(data.dtype if hasattr(data, "dtype") else data.type).lower().startswith("struct")
+
+
+def of_table(data: Any, may_be_matrix: bool = False) -> Frame:
     """Columns by name, a data frame, an Arrow stream, or rows."""
     if isinstance(data, Mapping):
-        return of_columns(data.items())
+        return _of_entries(data)
     if hasattr(data, "iloc") and hasattr(data, "columns"):
-        return _of_pandas(data)
+        return _of_pandas(data, may_be_matrix)
     if hasattr(data, "get_columns"):
         return of_columns((column.name, column) for column in data.get_columns())
     if hasattr(data, "collect_schema") and hasattr(data, "collect"):
         return _of_lazy_polars(data)
-    if hasattr(data, "__arrow_c_stream__"):
-        return Frame(lambda: data, is_replayable=not hasattr(data, "read_next_batch"))
+    if hasattr(data, "__arrow_c_stream__") and not _is_one_column(data):
+        names = getattr(getattr(data, "schema", None), "names", ())
+        labels = names if isinstance(names, list) else ()
+        return Frame(lambda: data, labels, is_replayable=not hasattr(data, "read_next_batch"))
     if hasattr(data, "column_names"):
         return of_columns((name, data.column(name)) for name in data.column_names)
     if hasattr(data, "columns"):
         return of_columns((name, data[name]) for name in data.columns)
     if isinstance(data, np.ndarray) and data.dtype.names:
-        return of_columns((name, data[name]) for name in data.dtype.names)
+        return _of_entries({name: data[name] for name in data.dtype.names})
     if not isinstance(data, Iterable):
         kind = type(data).__name__
         raise TypeError(f"expected a path, a table, rows or a NetworkX graph, not {kind}")

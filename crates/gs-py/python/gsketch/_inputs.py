@@ -63,6 +63,7 @@ def open_input(data: Any, options: Mapping[str, Any], weighted: bool) -> Input:
                 raise TypeError(f"{name} is for tables and files, and not for a NetworkX graph")
         return _from_graph(data, options.get("weight", "weight") if weighted else None)
     for path in filter(is_saved_sketch, _paths(data)):
+        os.stat(path)
         raise ValueError(
             f"{path}: this is a sketch; read it with GraphSketch.load, and add to that with "
             "update or +"
@@ -72,7 +73,8 @@ def open_input(data: Any, options: Mapping[str, Any], weighted: bool) -> Input:
         two_sided = bool(options.get("two_sided")) or len(set(data.shape)) > 1
         frame, options = _frames.of_matrix(data, two_sided), {**options, "two_sided": two_sided}
     elif not _paths(data):
-        frame = _frames.of_table(data)
+        is_open = all(options.get(name) in (None, "none") for name in _COLUMNS)
+        frame = _frames.of_table(data, may_be_matrix=is_open)
     listed = options.get("vertex_file")
     return Input(
         _native.Source(
@@ -90,10 +92,10 @@ def keywords(options: Mapping[str, Any], labels: Sequence[Hashable]) -> dict[str
 
     def text(name: str, value: Any) -> str:
         if name in _SWITCHES:
-            return str(bool(value))
+            return str(value == "True" if isinstance(value, str) else bool(value))
         # The label of a frame's column may be a number, or look like one.
         is_label = name in _COLUMNS and value != "none" and value in labels
-        is_name = isinstance(value, str) and not value.isdigit()
+        is_name = isinstance(value, str) and not value.removeprefix("+").isdigit()
         return str(labels.index(value) + 1 if is_label and not is_name else value)
 
     def values(name: str, given: Any) -> Sequence[Any]:

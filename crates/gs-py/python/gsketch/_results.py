@@ -2,24 +2,32 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import KW_ONLY, InitVar, dataclass
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._tables import Tabular
+from . import _native
+from ._tables import Tabular, is_same
 
 
 @dataclass(frozen=True)
 class Report:
-    """What an answer took."""
+    """What an answer took. `used_chance` is an attribute beside the four fields."""
 
     vertices: int
     updates: int
     passes: int
     seed: int
-    used_chance: bool = field(default=False, kw_only=True, compare=False)
+    _: KW_ONLY
+    if TYPE_CHECKING:
+        used_chance: bool = False
+    else:
+        used_chance: InitVar[bool] = False
+
+        def __post_init__(self, used_chance: bool) -> None:
+            object.__setattr__(self, "used_chance", used_chance)
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,10 @@ class Edges(Tabular):
 
     def _columns(self) -> dict[str, Any]:
         return {"source": self.source, "target": self.target, "weight": self.weight}
+
+    def _unchanged(self) -> _native.Table | None:
+        table = super()._unchanged()
+        return table if table is None or is_same(self.weight, table.weights()) else None
 
     def __len__(self) -> int:
         return len(self.weight)

@@ -8,15 +8,25 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
+import numpy as np
+
 from . import _native
 
 _Result = TypeVar("_Result", bound="Tabular")
 
 
-class Tabular:
+class _Fields:
+    """An object whose `__dict__` is the usual one."""
+
+
+class Tabular(_Fields):
     """A result that is also a table. While its rows are in Rust, no frame of it makes an object
     for each row, and a field that would is made when it is first read.
     """
+
+    __slots__ = ("_later", "_table")
+    _later: Callable[[], Mapping[str, object]]
+    _table: _native.Table | None
 
     @classmethod
     def _of(
@@ -27,30 +37,47 @@ class Tabular:
     ) -> _Result:
         """The result with these `fields`, and with those that `later` gives."""
         result = cls.__new__(cls)
-        vars(result).update(fields, _table=table, _later=later)
+        for name, value in {"_table": table, "_later": later, **fields}.items():
+            object.__setattr__(result, name, value)
         return result
 
     def _columns(self) -> dict[str, Any]:
         """The table from the result's own fields."""
         raise NotImplementedError
 
-    def _complete(self) -> dict[str, object]:
-        later = vars(self).get("_later")
-        if later is not None:
-            vars(self).update(later(), _later=None)
-        return vars(self)
+    def _made(self) -> dict[str, Any]:
+        """The fields that have been made so far."""
+        fields: dict[str, Any] = vars(_Fields)["__dict__"].__get__(self)
+        return fields
+
+    def _is_complete(self) -> bool:
+        return all(name in self._made() for name in getattr(type(self), "__dataclass_fields__", ()))
+
+    def _complete(self) -> dict[str, Any]:
+        if hasattr(self, "_later") and not self._is_complete():
+            self._made().update(self._later())
+        return self._made()
+
+    __dict__ = property(_complete)
+
+    def _unchanged(self) -> _native.Table | None:
+        """The rows in Rust, unless there are none or the fields have been changed in place."""
+        table: _native.Table | None = getattr(self, "_table", None)
+        if table is None or not hasattr(self, "_later") or not self._is_complete():
+            return table
+        made = self._made()
+        return table if all(is_same(made[name], it) for name, it in self._later().items()) else None
 
     def __getattr__(self, name: str) -> Any:
         if name in getattr(type(self), "__dataclass_fields__", ()) and name in self._complete():
-            return vars(self)[name]
+            return self._made()[name]
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __getstate__(self) -> dict[str, object]:
-        state = self._complete() if hasattr(self, "__dataclass_fields__") else vars(self)
-        return {name: value for name, value in state.items() if name not in ("_table", "_later")}
+        return self._complete()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        table = vars(self).get("_table")
+        table = self._unchanged()
         if table is not None:
             return table.arrow().__arrow_c_stream__(requested_schema)
         columns = {name: _of_one_type(cells) for name, cells in self._columns().items()}
@@ -67,10 +94,26 @@ class Tabular:
     def to_pandas(self) -> Any:
         """The result as a pandas frame. With pyarrow installed, names stay in Arrow's buffers."""
         pandas = import_module("pandas")
-        if vars(self).get("_table") is None or find_spec("pyarrow") is None:
+        if self._unchanged() is None or find_spec("pyarrow") is None:
             return pandas.DataFrame(self._columns())
         text = pandas.StringDtype("pyarrow") if pandas.__version__ < "3" else None
         return self.to_arrow().to_pandas(types_mapper={import_module("pyarrow").string(): text}.get)
+
+
+def is_same(one: object, other: object) -> bool:
+    if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        return np.array_equal(one, other, equal_nan=one.dtype.kind == "f")
+    return one == other
+
+
+def _caller() -> object:
+    """The module that called the method that called the caller of this."""
+    return sys._getframe(3).f_globals.get("__name__")
+
+
+def pandas_asks() -> bool:
+    """Whether the caller was called by the constructor of a pandas frame."""
+    return _caller() == "pandas.core.frame"
 
 
 def polars_asks() -> bool:
@@ -79,7 +122,7 @@ def polars_asks() -> bool:
     That takes any mapping for one of columns before it looks for an Arrow stream, and would make a
     column of each vertex. A result that is a mapping therefore shows it the columns of its table.
     """
-    return sys._getframe(2).f_globals.get("__name__") == "polars._utils.construction.dataframe"
+    return _caller() == "polars._utils.construction.dataframe"
 
 
 class Stream:
