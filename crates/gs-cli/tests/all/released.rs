@@ -86,12 +86,13 @@ fn a_version_1_checkpoint_goes_on_with_its_window() {
 #[test]
 fn rows_that_version_1_may_have_read_otherwise_earn_a_warning() {
     let (folder, rows) = (released(), ":START_ID(User),:END_ID(Item)\n1,7\n");
-    folder.pipe("components wide.gsk - -q", rows).fails(0, "give --one-sided");
-    let ran = folder.pipe("components wide.gsk - -q --one-sided -o -", rows);
+    folder.run("sketch wide.gsk -o again.gsk").ok();
+    folder.pipe("components again.gsk - -q", rows).fails(0, "give --one-sided");
+    let ran = folder.pipe("components again.gsk - -q --one-sided -o -", rows);
     assert!(ran.stderr.is_empty() && ran.stdout.contains("\n7,1\n"), "{}", ran.stdout);
 
     let watch = |rows| folder.pipe("watch --window 7 --checkpoint checkpoint.gsk -q", rows);
-    watch("source,target,time\nx,y,10\n").fails(0, "if it is the same stream again");
+    watch("source,target,time\nx,y,10\n").fails(0, "only if this is the same stream");
     assert_eq!(watch("source,target,time\ny,z,11\n").stderr, "");
     assert_eq!(
         released().run("watch calls.csv --window 7 --checkpoint checkpoint.gsk -q").stderr,

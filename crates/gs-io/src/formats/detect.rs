@@ -150,6 +150,7 @@ fn tell(
             .then(|| document(&source, hint, context))
             .flatten()
         {
+            source.head.splice(..0, std::iter::repeat_n(b'\n', taken as usize));
             return open_document(format, source, context).map(Opening::Rows);
         } else if source.head.len() - last_line > MAX_LINE {
             return Err(too_long(context, head.line_of(last_line)));

@@ -86,7 +86,7 @@ impl Reading {
     }
 
     pub(crate) fn saved(&self) -> Saved {
-        self.memory.lock().saved
+        self.memory.lock().saved.clone()
     }
 
     /// Passes on a note, unless one on this topic has been made about this source.

@@ -3,7 +3,9 @@
 use super::conventions::{BOOKKEEPING, IN_PLACE, Trust};
 use super::evidence::{Evidence, Reason, Roles};
 use super::guess::OP_WORDS;
-use super::names::{TIME_NAMES, WEIGHT_NAMES, listed, position, u_and_v, usual_ends};
+use super::names::{
+    TIME_NAMES, WEIGHT_NAMES, listed, plainest_ends, position, u_and_v, usual_ends,
+};
 use super::operation::{Operation, convention};
 use super::pairs::{Pair, pairs};
 use super::shape::Shape;
@@ -177,13 +179,17 @@ impl Evidence<'_> {
             _ if choices.ends().is_some() => {}
             [] => {}
             [ends] => choices.offer_ends(ends.into(), Reason::Names),
-            _ => {
-                return Err(
-                    self.choose_ends("several pairs of columns could be the ends of the edges")
-                );
-            }
+            _ => match plainest_ends(names)[..] {
+                [ends] if self.is_frame => choices.offer_ends(ends, Reason::Names),
+                _ => {
+                    return Err(
+                        self.choose_ends("several pairs of columns could be the ends of the edges")
+                    );
+                }
+            },
         }
-        let free = choices.free(names.len());
+        let needs_all = self.is_frame && names.len() == 2;
+        let free = choices.free(if needs_all { 0 } else { names.len() });
         let named = |usual: &[&str]| {
             usual.iter().filter_map(|name| position(names, name)).find(|at| free.contains(at))
         };
@@ -233,7 +239,7 @@ impl Evidence<'_> {
                 .all(|&at| !matches!(self.shape(at), Some(Shape::Date | Shape::Fraction)))
         });
         if self.is_nested && u_and_v(names).is_some() {
-            pairs.retain(|pair| pair.columns.iter().all(|&column| !names[column].contains('.')));
+            pairs.retain(|pair| pair.columns.iter().all(|&column| !self.is_member(column)));
         }
         let best = pairs.iter().map(Pair::rank).min();
         // `node0`, `node1` and `node2` make two pairs, and so are no sign of either.
@@ -307,7 +313,7 @@ impl Evidence<'_> {
             choices.offer_ends([source, target], Reason::Values);
         }
         let is_member = |&column: &usize| {
-            (self.is_nested && self.name(column).contains('.'))
+            self.is_member(column)
                 || self.index.iter().any(|name| name == self.name(column))
                 || self.is_partition(column)
         };

@@ -57,6 +57,9 @@ pub(crate) struct Evidence<'a> {
     pub(crate) decimal_comma: bool,
     /// Whether a dot in a name stands between an object and its member.
     pub(crate) is_nested: bool,
+    /// Whether it is a frame in memory. Version 0.1.0 read some of those that it refused as files, so they earn a
+    /// warning where a file is refused.
+    pub(crate) is_frame: bool,
     /// The columns that were the index of a pandas frame, which a file has last.
     pub(crate) index: &'a [String],
     /// How many of the last columns come from the names of folders.
@@ -109,6 +112,11 @@ impl<'a> Evidence<'a> {
     /// Whether its name suggests that the column says when a row was written.
     pub(super) fn tells_when(&self, column: usize) -> bool {
         words(self.name(column)).iter().any(|word| WHEN_WORDS.contains(&&**word))
+    }
+
+    /// Whether the column is inside an object.
+    pub(super) fn is_member(&self, column: usize) -> bool {
+        self.is_nested && self.name(column).contains('.')
     }
 
     /// Whether the column is the name of a folder.

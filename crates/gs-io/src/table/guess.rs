@@ -21,7 +21,7 @@ const LEADING_LETTERS: [&[&str]; 4] =
     [&["i", "d", "u"], &["c", "d", "r", "u"], &["a", "d"], &["a", "r"]];
 const ARROWS: [&str; 6] = ["->", "--", "-", "<->", "-->", "=>"];
 /// Operation words that also label the edges of signed and regulatory networks.
-const LABEL_WORDS: [&str; 4] = ["+", "-", "up", "down"];
+pub(super) const LABEL_WORDS: [&str; 4] = ["+", "-", "up", "down"];
 
 impl Evidence<'_> {
     pub(super) fn given_operation(&self, column: usize, options: &ReadOptions) -> Operation {
@@ -76,12 +76,14 @@ impl Evidence<'_> {
             return Ok(leads.then(|| self.given_operation(0, options)));
         };
         let others: Vec<_> = free.iter().copied().filter(|&other| other != column).collect();
-        let could_be_labels =
-            column > 0 && options.op_words.is_none() && self.holds_only(column, &LABEL_WORDS);
+        let could_be_labels = column > 0
+            && options.op_words.is_none()
+            && !self.name(column).ends_with(".op")
+            && self.holds_only(column, &LABEL_WORDS);
         if could_be_labels
             && !self.deletes_follow_inserts(column, ends.unwrap_or_else(|| [others[0], others[1]]))
         {
-            if self.is_nested && self.name(column).contains('.') {
+            if self.is_frame || self.is_member(column) {
                 return Ok(None);
             }
             return Err(Fault::ambiguous(format!(

@@ -9,6 +9,7 @@ use super::evidence::Roles;
 use super::filter::Test;
 use super::ids::End;
 use super::operation::Operation;
+use super::saved::WideSingles;
 use super::suspects::Suspect;
 use super::time::Times;
 use super::values;
@@ -65,8 +66,7 @@ pub(crate) struct Layout {
     pub(super) has_commits: bool,
     pub(super) width: usize,
     pub(super) decimal_comma: bool,
-    /// Whether a weight of single precision is taken bit by bit, to match the saved ones.
-    pub(super) widens_singles: bool,
+    pub(super) wide_singles: WideSingles,
 }
 
 /// The row of an envelope as it was.
@@ -358,7 +358,9 @@ impl Layout {
         match cell {
             Cell::Unreadable(why) => Err(Fault::row(why)),
             Cell::Token(text) | Cell::Text(text) => values::weight(text, self.decimal_comma),
-            Cell::Single(weight) if self.widens_singles && weight.is_finite() => Ok(weight.into()),
+            Cell::Single(weight) if self.wide_singles.contains(&weight.to_bits()) => {
+                Ok(weight.into())
+            }
             _ => cell.number(false).map_or_else(|| values::weight(&cell.text(), false), Ok),
         }
     }

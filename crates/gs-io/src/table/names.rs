@@ -131,6 +131,12 @@ pub(super) fn usual_ends(names: &[String]) -> Vec<(usize, usize)> {
     source.zip(target).into_iter().collect()
 }
 
+/// Those that have one of the first five pairs of names, without punctuation.
+pub(super) fn plainest_ends(names: &[String]) -> Vec<[usize; 2]> {
+    let find = |wanted| names.iter().position(|name| name.eq_ignore_ascii_case(wanted));
+    END_NAMES[..5].iter().filter_map(|&(u, v)| Some([find(u)?, find(v)?])).collect()
+}
+
 /// The columns `u` and `v`. They may be ids too, and so make no header by themselves.
 pub(super) fn u_and_v(names: &[String]) -> Option<[usize; 2]> {
     Some([position(names, "u")?, position(names, "v")?])

@@ -12,6 +12,7 @@ use super::layout::{Kind, Layout, Weight};
 use super::names::{is_index, neo4j, u_and_v, usual_ends};
 use super::operation::Operation;
 use super::order;
+use super::pairs::pairs;
 use super::shape::Shape;
 use super::suspects::Suspect;
 use crate::condition::{Column, Condition};
@@ -22,24 +23,33 @@ use crate::pass::context::Context;
 /// The most columns that are watched for marks of deletes.
 const MOST_SUSPECTS: usize = 64;
 
-/// Whether two members of the object at `path` are named as ends, so that it wraps no others.
-fn has_own_ends(names: &[String], path: &str) -> bool {
+/// The names in the object at `path` that are no objects themselves.
+fn members(names: &[String], path: &str) -> Vec<String> {
     let members = names.iter().filter_map(|name| name.strip_prefix(path));
-    let members: Vec<_> = members.filter(|name| !name.contains('.')).map(String::from).collect();
-    !usual_ends(&members).is_empty() || u_and_v(&members).is_some()
+    members.filter(|name| !name.contains('.')).map(String::from).collect()
+}
+
+/// Whether two of an object's `members` are named as ends, so that it wraps no others.
+fn are_ends(members: &[String]) -> bool {
+    !usual_ends(members).is_empty() || u_and_v(members).is_some()
 }
 
 /// What stands before `op`, `before` and `after`, if the names are those of Debezium's envelope.
 pub(super) fn envelope(names: &[String]) -> Option<&str> {
     let mut wrappers = names.iter().filter_map(|name| name.strip_suffix("op")).take(MOST_SUSPECTS);
     wrappers.find(|&wrapper| {
+        let images_have_ends = || {
+            IMAGES.iter().map(|image| members(names, &format!("{wrapper}{image}"))).any(|members| {
+                are_ends(&members) || !pairs(&members, &Vec::from_iter(0..members.len())).is_empty()
+            })
+        };
         let is_image = |name: &String| {
             name.strip_prefix(wrapper)
                 .is_some_and(|name| IMAGES.iter().any(|image| name.starts_with(image)))
         };
         (wrapper.is_empty() || wrapper.ends_with('.'))
             && names.iter().any(is_image)
-            && !has_own_ends(names, wrapper)
+            && (!are_ends(&members(names, wrapper)) || images_have_ends())
     })
 }
 
@@ -54,7 +64,7 @@ fn wrapper(names: &[String]) -> Option<&str> {
             names.iter().filter_map(|name| name.strip_prefix(wrapper)).map(String::from).collect();
         !usual_ends(&inner).is_empty()
     });
-    (wrappers.len() == 1 && usual_ends(names).is_empty() && !has_own_ends(names, ""))
+    (wrappers.len() == 1 && usual_ends(names).is_empty() && !are_ends(&members(names, "")))
         .then(|| wrappers[0])
 }
 
@@ -185,7 +195,7 @@ fn simple(table: &Evidence, columns: [Vec<usize>; 2], kind: Kind, context: &Cont
         has_commits: false,
         width: table.width,
         decimal_comma: table.decimal_comma,
-        widens_singles: context.reading.saved().has_wide_singles,
+        wide_singles: context.reading.saved().wide_singles,
     }
 }
 

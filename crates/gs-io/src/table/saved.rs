@@ -1,5 +1,8 @@
 //! What is known of the saved rows that an input is added to, so that new rows that would miss them earn a warning.
 
+use std::sync::Arc;
+
+use foldhash::HashSet;
 use gs_sketch::{Interner, Latest, SketchSet, WeightClasses};
 
 use super::cell::Cell;
@@ -9,10 +12,14 @@ use super::ids::RIGHT;
 const EPOCH: f64 = 1e8;
 /// A time that is so many times less than such a one is in another unit.
 const OTHER_UNIT: f64 = 100.0;
-/// Half of the ids of a two-sided graph might be on the right, so this many will show one.
+/// So many ids show whether a graph has two sides, or id spaces.
 const GLANCE: usize = 1000;
 
-#[derive(Clone, Copy, Default)]
+/// The floats of single precision that a sketch has as weights bit by bit, as version 0.1.0 read them,
+/// and not as they print. A delete must weigh the same.
+pub(super) type WideSingles = Arc<HashSet<u32>>;
+
+#[derive(Clone, Default)]
 pub(crate) struct Saved {
     /// Whether they were counted, so that the input may delete them.
     pub(crate) has_counts: bool,
@@ -21,48 +28,50 @@ pub(crate) struct Saved {
     /// The latest of their times.
     pub(super) time: Option<f64>,
     pub(super) is_two_sided: bool,
-    /// Whether version 0.1.0 wrote them.
-    pub(super) is_version_1: bool,
-    /// Whether their weights are floats of single precision taken bit by bit, as 0.1.0 took them, and
-    /// not as they print.
-    pub(super) has_wide_singles: bool,
+    /// Whether they have ids, and none with a `:` as in an id space.
+    pub(super) lacks_spaces: bool,
+    pub(super) wide_singles: WideSingles,
 }
 
 impl Saved {
+    fn of_ids(ids: &Interner, updates: i64) -> Self {
+        let (mut seen, mut is_two_sided, mut has_spaces) = (0, false, false);
+        ids.any(|id| {
+            id.with_text(|text| {
+                is_two_sided |= text.starts_with(RIGHT.as_bytes());
+                has_spaces |= text.contains(&b':');
+            });
+            seen += 1;
+            is_two_sided || seen == GLANCE
+        });
+        Self { is_two_sided, lacks_spaces: updates != 0 && !has_spaces, ..Self::default() }
+    }
+
     pub(crate) fn of_rows(rows: &Latest) -> Self {
         Self {
             has_weights: rows.has_weights(),
             time: rows.time(),
-            is_two_sided: has_right_side(rows.interner()),
-            ..Self::default()
+            ..Self::of_ids(rows.interner(), rows.updates())
         }
     }
 
     pub(crate) fn of_set(set: &SketchSet) -> Self {
+        let of_counts = || Self::of_ids(set.incidence().interner(), set.incidence().updates());
+        let exact = set.weights().filter(|classes| classes.epsilon() == 0.0);
         Self {
             has_counts: !set.is_empty(),
-            is_two_sided: has_right_side(set.incidence().interner()),
-            is_version_1: set.format_version() == 1,
-            has_wide_singles: set.weights().is_some_and(has_wide_singles),
-            ..set.latest().map(Self::of_rows).unwrap_or_default()
+            wide_singles: exact.map(wide_singles).unwrap_or_default(),
+            ..set.latest().map_or_else(of_counts, Self::of_rows)
         }
     }
 }
 
-fn has_right_side(ids: &Interner) -> bool {
-    let (mut seen, mut is_right) = (0, false);
-    ids.any(|id| {
-        (seen, is_right) = (seen + 1, id.with_text(|text| text.starts_with(RIGHT.as_bytes())));
-        is_right || seen == GLANCE
-    });
-    is_right
-}
-
-fn has_wide_singles(classes: &WeightClasses) -> bool {
-    let prints_otherwise = |weight: f64| Cell::Single(weight as f32).number(false) != Some(weight);
-    classes.epsilon() == 0.0
-        && classes.weights().all(|weight| f64::from(weight as f32) == weight)
-        && classes.weights().any(prints_otherwise)
+fn wide_singles(classes: &WeightClasses) -> WideSingles {
+    let is_wide = |&weight: &f64| {
+        f64::from(weight as f32) == weight
+            && Cell::Single(weight as f32).number(false) != Some(weight)
+    };
+    Arc::new(classes.weights().filter(is_wide).map(|weight| (weight as f32).to_bits()).collect())
 }
 
 /// Whether `time` is in a larger unit than `other`, as seconds are beside milliseconds.

@@ -136,7 +136,11 @@ fn a_question_before_the_rows_changes_nothing_in_how_they_are_read() {
     let live = |text, options| pass(&pipe(text, options), plain().with_live(true)).unwrap();
     assert_eq!(live("Links\n?\nsource,target\na,b\n", options()).questions.len(), 1);
     assert_eq!(live("#a #b\n?\n", options().with_no_comments(true)).questions[0].0, 1);
-    for (text, line) in [("?\n\n? a\n", "line 3"), ("?\n#\n?\n+ a b\n+ a\n", "line 5")] {
+    for (text, line) in [
+        ("?\n\n? a\n", "line 3"),
+        ("?\n?\n*Vertices 2\n*Edges\n1 x\n", "line 5"),
+        ("?\n#\n?\n+ a b\n+ a\n", "line 5"),
+    ] {
         assert_fails(&pipe(text, options()), plain().with_live(true), BadRow, line);
     }
 }

@@ -343,9 +343,9 @@ fn singles_match_the_weights_of_the_sketch_that_they_are_added_to() {
     // Version 0.1.0 saved the second for the same cell.
     for saved in [0.1, f64::from(0.1f32)] {
         let mut set = gs_sketch::SketchSet::new(&Default::default(), Some(0.0)).unwrap();
-        pipe(format!("1 2 {saved}\n2 3 0.5\n"), options()).add_to(&mut set, 1).unwrap();
+        pipe(format!("1 2 {saved}\n2 3 0.3\n"), options()).add_to(&mut set, 1).unwrap();
         pipe(&delete, options()).add_to(&mut set, 1).unwrap();
         let left = set.weights().unwrap().iter().filter(|class| class.1.digest() != 0);
-        assert_eq!(Vec::from_iter(left.map(|class| class.0)), [0.5]);
+        assert_eq!(Vec::from_iter(left.map(|class| class.0)), [0.3]);
     }
 }

@@ -116,7 +116,7 @@ fn read_all(
         {
             job.progress.warn(&format!(
                 "--window is in seconds, and times such as {time} seem not to be; give it without a \
-                 unit, as --window {} for milliseconds",
+                 unit, as --window {} for milliseconds, and with a new checkpoint if you keep one",
                 1000.0 * length
             ));
         }

@@ -154,9 +154,9 @@ impl Resume {
         }
         if self.is_version_1 && !goes_on && !starts.is_empty() {
             notes.warn(&format!(
-                "the input is taken as new, and added to the {updates} updates of a checkpoint of version \
-                 0.1.0, which read some headers and folders otherwise; if it is the same stream again, it \
-                 now counts twice, so remove the checkpoint and start over"
+                "the input is taken as new, and added to the {updates} updates of the checkpoint. Version 0.1.0 \
+                 wrote that, and read some headers and folders otherwise: only if this is the same stream \
+                 again does it now count twice, and you must start over without the checkpoint"
             ));
         } else if updates > 0 {
             notes.note(&format!(

@@ -20,6 +20,7 @@ const JOB: usize = 1 << 16;
 #[derive(Clone, Copy)]
 pub(super) struct Kind {
     pub(super) name: &'static str,
+    pub(super) is_frame: bool,
     /// The place of a row that so many are before.
     pub(super) place: fn(u64) -> Place,
 }
@@ -30,7 +31,7 @@ pub(crate) fn open(frame: &dyn Frame, context: &Context) -> Result<Box<dyn Cutte
         (&names, &frame.index()),
         (frame.head(), parts),
         frame.declared(),
-        Kind { name: "a table", place: Place::Row },
+        Kind { name: "a table", is_frame: true, place: Place::Row },
         context,
     )
 }
@@ -94,6 +95,7 @@ pub(super) fn of_parts(
         width: header.len(),
         is_whole,
         is_nested: true,
+        is_frame: kind.is_frame,
         index,
         ..Evidence::default()
     };

@@ -32,6 +32,6 @@ fn open(
         batches.schema().fields().iter().map(|field| field.name().clone()).collect();
     let next = move || damage(NAME, || batches.next().transpose()).transpose();
     let parts = std::iter::from_fn(next).map(|batch| Ok(Arc::new(batch?) as Arc<dyn Part>));
-    let kind = Kind { name: "Arrow", place: |before| Place::Record(before + 1) };
+    let kind = Kind { name: "Arrow", is_frame: false, place: |before| Place::Record(before + 1) };
     of_parts((&names, &[]), (None, Box::new(parts)), [0; 2], kind, context)
 }

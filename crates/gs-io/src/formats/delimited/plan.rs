@@ -30,7 +30,7 @@ const UNSEEN_WIDTH: usize = 64;
 pub(crate) fn plan(head: &Head, context: &Context) -> Result<Plan, Fault> {
     let options = context.options();
     context.follow(&["--delimiter"]);
-    let printed = printed::detect(head)?.filter(|_| options.header != Some(false));
+    let printed = printed::detect(head, context)?;
     let syntax = printed.as_ref().map_or_else(|| syntax(head, context), |printed| printed.0);
     let mut sample = sample(head, syntax, ROWS, options);
     let text = |span: &std::ops::Range<usize>| String::from_utf8_lossy(&head.bytes[span.clone()]);
@@ -166,7 +166,8 @@ fn has_attached_signs(rows: &[Vec<String>]) -> bool {
             && row[0].starts_with(['+', '-'])
             && !row[1].starts_with(['+', '-'])
     };
-    if rows.is_empty() || !rows.iter().all(is_marked) {
+    let is_operation = |row: &Vec<String>| row.len() > 2 && ["+1", "-1"].contains(&&*row[0]);
+    if !rows.iter().all(is_marked) || rows.iter().all(is_operation) {
         return false;
     }
     let targets: HashSet<_> = rows.iter().map(|row| &row[1][..]).collect();

@@ -8,6 +8,8 @@ use crate::bytes::syntax::Syntax;
 use crate::error::{Fault, shown};
 use crate::formats::text::head::{Head, Line};
 use crate::options::Separator;
+use crate::pass::context::Context;
+use crate::table::names::is_header;
 use crate::table::values::is_numeric;
 
 /// How many columns a line of dashes underlines, if it is one.
@@ -24,8 +26,11 @@ fn ruled_columns(line: &str) -> Option<usize> {
 }
 
 /// The syntax of a printed table, and where its header is.
-pub(super) fn detect(head: &Head) -> Result<Option<(Syntax, Range<usize>)>, Fault> {
-    let lines: Vec<_> = head.rows().take(8).collect();
+pub(super) fn detect(
+    head: &Head,
+    context: &Context,
+) -> Result<Option<(Syntax, Range<usize>)>, Fault> {
+    let (lines, options) = (Vec::from_iter(head.rows().take(8)), context.options());
     if lines.iter().take(2).any(|line| line.text.starts_with(['┌', '╭', '┏'])) {
         return Err(Fault::invalid(
             "this table is drawn in a box, which may leave out rows; export it as CSV",
@@ -50,17 +55,35 @@ pub(super) fn detect(head: &Head) -> Result<Option<(Syntax, Range<usize>)>, Faul
             quotes: separator != Some(&b'|'),
             ..head.syntax()
         };
-        // Only a prompt or a title stands above the header. Below rows, dashes are one more row.
-        let is_row = |line: &Line| {
-            let fields = syntax.split(&line.text).unwrap_or_default();
-            let is_update = fields.len() > 1 && (is_numeric(&fields[0]) || is_sign(&fields[0]));
-            ruled_columns(&line.text).is_none() && (fields.len() == columns || is_update)
+        let fields = |line: &Line| -> Vec<String> {
+            syntax.split(&line.text).unwrap_or_default().into_iter().map(String::from).collect()
         };
-        let is_header = !lines[..at].iter().any(is_row)
-            && !header.text.starts_with(['+', '-'])
+        let (names, is_drawn) = (fields(header), two[1].text.contains(['|', '+']));
+        let is_ruled = !header.text.starts_with(['+', '-'])
             && (syntax.is_framed || !two[1].text.starts_with('+'))
-            && syntax.split(&header.text).ok()?.len() == columns;
-        is_header.then(|| (syntax, header.span.clone()))
+            && names.len() == columns
+            && (is_drawn || options.header != Some(false));
+        // A prompt or a title may stand above the header. Below a table's rows, dashes are one more.
+        let above = lines[..at].iter().filter(|line| ruled_columns(&line.text).is_none());
+        let mut above = above.map(fields).filter(|fields| fields.len() > 1);
+        let starts_a_table = |fields: Vec<String>| {
+            is_numeric(&fields[0])
+                || is_sign(&fields[0])
+                || (fields.len() == columns && is_header(&fields, options))
+        };
+        if !is_ruled || above.clone().any(starts_a_table) {
+            return None;
+        }
+        if above.any(|fields| fields.len() == columns) && !is_header(&names, options) && !is_drawn {
+            context.warn("rule", || {
+                format!(
+                    "{} is read as a header, for the dashes below it, and the lines above it are skipped; \
+                     give --no-header if they are all rows, or else remove them",
+                    shown(&header.text)
+                )
+            });
+        }
+        Some((syntax, header.span.clone()))
     });
     Ok(headed)
 }

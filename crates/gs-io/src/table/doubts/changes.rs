@@ -4,6 +4,7 @@ use super::{Doubts, MOVED_ENDS};
 use crate::error::argument;
 use crate::table::cell::Cell;
 use crate::table::conventions::{Change, HIDE_UPDATES};
+use crate::table::guess::LABEL_WORDS;
 use crate::table::names::is_index;
 
 impl Doubts<'_> {
@@ -29,6 +30,25 @@ impl Doubts<'_> {
             table.shown(column),
             table.argument(column)
         ))
+    }
+
+    /// A column of + and -, or of up and down, is taken for labels.
+    pub(super) fn labels(&self) -> Option<String> {
+        let (table, options) = (self.table, self.options);
+        let is_open = self.roles.op.is_none() && options.op.is_none() && options.deletes.is_empty();
+        let may_delete = |value: &str| value == "-" || value.eq_ignore_ascii_case("down");
+        let column = self.free.iter().copied().find(|&column| {
+            (table.is_frame || table.is_member(column))
+                && table.holds_only(column, &LABEL_WORDS)
+                && table.values(column).any(may_delete)
+        });
+        column.filter(|_| is_open).map(|column| {
+            format!(
+                "column {} could hold operations, and is read as labels of edges; give --op {}, or else --op none",
+                table.shown(column),
+                table.argument(column)
+            )
+        })
     }
 
     /// A table that keeps one row for each link, and flags it, has deletes without inserts.

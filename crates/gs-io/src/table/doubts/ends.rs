@@ -2,7 +2,7 @@
 
 use super::{CONVINCING, Doubts};
 use crate::table::evidence::{Reason, Roles};
-use crate::table::names::{is_index, usual_ends};
+use crate::table::names::{ID_WORDS, is_index, usual_ends, words};
 use crate::table::pairs::pairs;
 use crate::table::shape::Shape;
 use crate::table::values::{is_null_word, is_numeric};
@@ -14,6 +14,7 @@ impl Doubts<'_> {
     pub(super) fn wrong_ends(&self, ends: [usize; 2]) -> Option<String> {
         let doubts = [
             Self::other_ends,
+            Self::other_names,
             Self::period,
             Self::systems,
             Self::measure,
@@ -78,6 +79,19 @@ impl Doubts<'_> {
         )
     }
 
+    /// Another pair has the usual names too.
+    fn other_names(&self, ends: [usize; 2]) -> Option<String> {
+        let is_free = |pair: &[usize; 2]| pair.iter().all(|column| self.free.contains(column));
+        let other = usual_ends(self.table.header?).into_iter().map(Into::into).find(is_free)?;
+        (self.table.is_frame && self.roles.reason == Reason::Names).then(|| {
+            format!(
+                "two pairs of columns could be the ends; give {}, or {} if it is right",
+                self.choice(other),
+                self.choice(ends)
+            )
+        })
+    }
+
     /// The ends were taken by their names, and have few values beside a pair of columns of ids.
     fn systems(&self, ends: [usize; 2]) -> Option<String> {
         let (table, names) = (self.table, self.table.header?);
@@ -119,18 +133,18 @@ impl Doubts<'_> {
         })
     }
 
-    /// Of three columns, two were taken for the ends by names that say little, and share no value.
+    /// Of three columns, the first two could be the ends, but names that say little chose another pair,
+    /// or one with a frame's index.
     fn passed_over(&self, ends: [usize; 2]) -> Option<String> {
         let (table, names) = (self.table, self.table.header?);
         let &[other @ (0 | 1)] = self.free else { return None };
-        let is_weak = self.roles.reason == Reason::Names
-            && usual_ends(names).is_empty()
-            && pairs(names, &ends).first()?.rank() > 1
-            && table.overlap(ends[0], ends[1]) == 0.0;
-        let may_be_ids = !matches!(table.shape(other)?, Shape::Fraction | Shape::Date)
-            && !is_index(table.name(other))
-            && !table.name(other).is_empty();
-        (table.width == 3 && is_weak && may_be_ids).then(|| {
+        let is_weak = pairs(names, &ends).first()?.rank() > 1
+            && table.overlap(ends[0], ends[1]) == 0.0
+            && other == 0
+            && words(table.name(other)).iter().any(|word| ID_WORDS.contains(&&**word))
+            && !is_index(table.name(other));
+        let is_open = self.roles.reason == Reason::Names && usual_ends(names).is_empty();
+        (table.width == 3 && is_open && (is_weak || table.index == &names[2..])).then(|| {
             format!(
                 "columns {} and {} are read as the ends, by their names alone; give {}, or {} if it is right",
                 table.shown(ends[0]),

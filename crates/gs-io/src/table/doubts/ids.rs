@@ -15,10 +15,14 @@ const TABLES: [&str; 6] = ["d", "db", "table", "dataset", "source", "t"];
 
 impl Doubts<'_> {
     /// The rows go to a sketch whose ids are told apart in another way than theirs.
-    pub(super) fn saved_sides(&self, [source, target]: [usize; 2], saved: Saved) -> Option<String> {
+    pub(super) fn saved_sides(
+        &self,
+        [source, target]: [usize; 2],
+        saved: &Saved,
+    ) -> Option<String> {
         let table = self.table;
         let space = |column| neo4j(table.name(column)).map(|(_, space)| space);
-        if self.options.two_sided.is_some() || table.rows.is_empty() {
+        if self.options.two_sided.is_some() || table.values(target).next().is_none() {
             None
         } else if saved.is_two_sided && !table.values(target).any(|id| id.starts_with(RIGHT)) {
             Some(format!(
@@ -26,8 +30,8 @@ impl Doubts<'_> {
                  it was made so, or else --one-sided"
             ))
         } else {
-            (saved.is_version_1 && space(source).zip(space(target)).is_some_and(|(a, b)| a != b)).then(|| {
-                "these ids get their id space, which those of a sketch of version 0.1.0 lack; give \
+            (saved.lacks_spaces && space(source).zip(space(target)).is_some_and(|(a, b)| a != b)).then(|| {
+                "these ids get their id space, and those of the sketch have none, as in version 0.1.0; give \
                  --one-sided whenever you add to it, or make it again"
                     .into()
             })

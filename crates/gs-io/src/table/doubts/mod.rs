@@ -13,6 +13,7 @@ use crate::pass::context::Context;
 
 /// Fewer rows than this can show a pattern by chance.
 const CONVINCING: usize = 8;
+
 pub(super) const MOVED_ENDS: &str = "rows have a key beside their ends, so an update without its old \
     row may move a link, and the link that it replaces then stays; have the feed send old rows too";
 
@@ -36,12 +37,13 @@ impl Doubts<'_> {
             ("matrix", self.matrix(ends)),
             (
                 "two tables",
-                self.saved_sides(ends, saved)
+                self.saved_sides(ends, &saved)
                     .or_else(|| self.datasets())
                     .or_else(|| self.two_tables(ends)),
             ),
             ("placeholder", self.placeholder(ends)),
             ("numeric operations", self.numeric_operations(ends)),
+            ("labels", self.labels()),
             ("flagged rows", needs_inserts.then(|| self.flagged_rows(ends)).flatten()),
             ("update", self.hidden_updates(ends, is_counted)),
             ("no weights", context.expects_weights().then(|| self.weights()).flatten()),
