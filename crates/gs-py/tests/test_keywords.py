@@ -4,6 +4,8 @@ import uuid
 
 import gsketch
 import networkx as nx
+import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 
@@ -83,3 +85,16 @@ def test_rows_that_would_miss_the_saved_ones_earn_a_warning(caplog):
 
 def test_a_table_of_vertices_may_have_no_columns():
     assert len(gsketch.components([(1, 2)], vertex_file=pa.table({}))) == 2
+
+
+@pytest.mark.parametrize("series", [pd.Series, pl.Series, lambda ids: pa.chunked_array([ids])])
+def test_a_series_of_names_is_vertices_and_never_rows(series):
+    assert set(gsketch.components([(1, 2)], vertex_file=series(["ann"]))) == {1, 2, "ann"}
+    with pytest.raises(ValueError, match="must hold rows"):
+        gsketch.components(series(["ab"]))
+
+
+@pytest.mark.parametrize(("latest", "count"), [("true", 2), ("False", 1), (1, 2), (0, 1)])
+def test_a_switch_may_be_spelled_out(latest, count):
+    log = {"source": [1, 1, 1], "target": [2, 2, 2], "op": [1, 1, -1]}
+    assert gsketch.components(log, latest=latest).count == count

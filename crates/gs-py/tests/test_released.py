@@ -42,7 +42,8 @@ READ_AS_A_PATH = [
     (ENDS | {"op": np.array([b"+", b"+"])}, {}, None),
     (ENDS | {"sign": ["+", "-"]}, {}, "give op='sign', or else op='none'"),
     (ENDS | {"source_id": [5, 6], "target_id": [7, 8]}, {}, "two pairs of columns"),
-    (ENDS | {"nodes": [1, 2, 3], "name": "x"}, {}, "'nodes' is ignored"),
+    (ENDS | {"note": ["-", "-"]}, {}, None),
+    ({"nodes": [1, 2, 3], "labels": list("abc"), "name": "x"} | ENDS, {}, "'nodes' is ignored"),
 ]
 
 
@@ -53,9 +54,17 @@ def test_a_frame_is_read_as_it_was(data, options, warning, caplog):
 
 
 def test_a_frame_is_refused_as_it_was():
-    for odd in ({"op": [1]}, {"target": [1]}):
+    for data, options in [
+        (ENDS | {"op": [1]}, {}),
+        (ENDS | {"target": [1]}, {}),
+        (ENDS | {"change": ["delete"]}, {"op": "change"}),
+        (ENDS | {"score": [1]}, {"where": "score > 0"}),
+        ({"a": ["b"], "c": ["d"], "e": ["f", "g"]}, {}),
+    ]:
         with pytest.raises(ValueError, match="differ in length"):
-            gsketch.components(ENDS | odd)
+            gsketch.components(data, **options)
+    with pytest.raises(ValueError, match="two columns"):
+        gsketch.components({"node": [1, 2], "op": ["add", "delete"]})
     with pytest.raises(ValueError, match="weight is missing"):
         gsketch.mst(ENDS | {"weight": [1]})
     with pytest.raises(FileNotFoundError):

@@ -87,6 +87,7 @@ fn a_version_1_checkpoint_goes_on_with_its_window() {
 fn rows_that_version_1_may_have_read_otherwise_earn_a_warning() {
     let (folder, rows) = (released(), ":START_ID(User),:END_ID(Item)\n1,7\n");
     folder.run("sketch wide.gsk -o again.gsk").ok();
+    folder.pipe("sketch again.gsk - -o again.gsk", "re:view 5\n").ok();
     folder.pipe("components again.gsk - -q", rows).fails(0, "give --one-sided");
     let ran = folder.pipe("components again.gsk - -q --one-sided -o -", rows);
     assert!(ran.stderr.is_empty() && ran.stdout.contains("\n7,1\n"), "{}", ran.stdout);

@@ -189,9 +189,12 @@ impl Evidence<'_> {
             },
         }
         let needs_all = self.is_frame && names.len() == 2;
-        let free = choices.free(if needs_all { 0 } else { names.len() });
+        let free = choices.free(names.len());
         let named = |usual: &[&str]| {
-            usual.iter().filter_map(|name| position(names, name)).find(|at| free.contains(at))
+            usual
+                .iter()
+                .filter_map(|name| position(names, name))
+                .find(|at| free.contains(at) && !needs_all)
         };
         choices.weight.offer(named(&WEIGHT_NAMES));
         choices.time.offer(named(&TIME_NAMES));

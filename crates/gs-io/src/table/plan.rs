@@ -12,7 +12,6 @@ use super::layout::{Kind, Layout, Weight};
 use super::names::{is_index, neo4j, u_and_v, usual_ends};
 use super::operation::Operation;
 use super::order;
-use super::pairs::pairs;
 use super::shape::Shape;
 use super::suspects::Suspect;
 use crate::condition::{Column, Condition};
@@ -38,18 +37,11 @@ fn are_ends(members: &[String]) -> bool {
 pub(super) fn envelope(names: &[String]) -> Option<&str> {
     let mut wrappers = names.iter().filter_map(|name| name.strip_suffix("op")).take(MOST_SUSPECTS);
     wrappers.find(|&wrapper| {
-        let images_have_ends = || {
-            IMAGES.iter().map(|image| members(names, &format!("{wrapper}{image}"))).any(|members| {
-                are_ends(&members) || !pairs(&members, &Vec::from_iter(0..members.len())).is_empty()
-            })
-        };
         let is_image = |name: &String| {
             name.strip_prefix(wrapper)
                 .is_some_and(|name| IMAGES.iter().any(|image| name.starts_with(image)))
         };
-        (wrapper.is_empty() || wrapper.ends_with('.'))
-            && names.iter().any(is_image)
-            && (!are_ends(&members(names, wrapper)) || images_have_ends())
+        (wrapper.is_empty() || wrapper.ends_with('.')) && names.iter().any(is_image)
     })
 }
 
@@ -100,7 +92,13 @@ pub(crate) fn layout(table: &Evidence, context: &Context) -> Result<Layout, Faul
             .chain(options.tested_columns())
             .any(|it| *it == Column::Name(name.clone()))
     };
-    let Some(wrapper) = envelope(names) else {
+    // Beside ends of its own, only Debezium's letters make an object an envelope.
+    let wraps = |wrapper: &&str| {
+        let op = names.iter().position(|name| name.strip_prefix(wrapper) == Some("op"));
+        !are_ends(&members(names, wrapper))
+            || op.is_some_and(|op| table.holds_only(op, &["c", "r", "u", "d"]))
+    };
+    let Some(wrapper) = envelope(names).filter(wraps) else {
         let Some(wrapper) = wrapper(names).filter(|_| table.is_nested) else {
             return of_edges(table, context);
         };

@@ -6,7 +6,6 @@ use foldhash::HashSet;
 use gs_sketch::{Interner, Latest, SketchSet, WeightClasses};
 
 use super::cell::Cell;
-use super::ids::RIGHT;
 
 /// A time from this up may count from 1970, in seconds or less.
 const EPOCH: f64 = 1e8;
@@ -27,24 +26,27 @@ pub(crate) struct Saved {
     pub(crate) has_weights: bool,
     /// The latest of their times.
     pub(super) time: Option<f64>,
-    pub(super) is_two_sided: bool,
-    /// Whether they have ids, and none with a `:` as in an id space.
-    pub(super) lacks_spaces: bool,
+    /// What stands before a `:` in some of their ids, if there are any rows.
+    pub(super) spaces: Option<Arc<HashSet<Vec<u8>>>>,
     pub(super) wide_singles: WideSingles,
 }
 
 impl Saved {
     fn of_ids(ids: &Interner, updates: i64) -> Self {
-        let (mut seen, mut is_two_sided, mut has_spaces) = (0, false, false);
+        let (mut seen, mut spaces) = (0, HashSet::default());
         ids.any(|id| {
             id.with_text(|text| {
-                is_two_sided |= text.starts_with(RIGHT.as_bytes());
-                has_spaces |= text.contains(&b':');
+                spaces.extend(memchr::memchr(b':', text).map(|at| text[..=at].to_vec()))
             });
             seen += 1;
-            is_two_sided || seen == GLANCE
+            seen == GLANCE
         });
-        Self { is_two_sided, lacks_spaces: updates != 0 && !has_spaces, ..Self::default() }
+        Self { spaces: (updates != 0).then(|| spaces.into()), ..Self::default() }
+    }
+
+    /// Whether some of their ids start with `prefix`, which ends in its only `:`.
+    pub(super) fn has(&self, prefix: &str) -> bool {
+        self.spaces.as_ref().is_some_and(|spaces| spaces.contains(prefix.as_bytes()))
     }
 
     pub(crate) fn of_rows(rows: &Latest) -> Self {

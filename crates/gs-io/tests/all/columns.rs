@@ -30,6 +30,7 @@ fn operation_words() {
         assert_eq!(edges(format!("src,dst,action\n5,6,{insert}\n5,6,{delete}\n")), "+5 6, -5 6");
         assert_eq!(edges(format!("{insert} 5 6\n{delete} 5 6\n")), "+5 6, -5 6");
     }
+    assert_eq!(weights("+1 2 0.5\n-1 2 0.5\n"), "+1 2 0.5, -1 2 0.5");
     assert_clean("+1 a b\n+1 b c\n-1 a b\n", "+a b, +b c, -a b");
     assert_eq!(edges("5 6 up\n6 5 down\n"), "+5 6, -6 5");
     let words = options().with_op_words(Some(["0".into(), "1".into()]));
@@ -191,6 +192,7 @@ fn a_pair_of_names_that_passes_over_a_column_needs_values_in_common() {
     let text = "user,item,parent_item\n1,10,99\n2,11,99\n";
     assert_warns(text, "give --source user --target item, or");
     assert_eq!(outcome(text, ends("user", "item")), "+1 10, +2 11");
+    assert_warns("buyer,item,parent_item\n1,10,99\n", "give --source buyer");
     assert_clean("line,bus0,bus1\n1,10,11\n2,10,12\n", "+10 11, +10 12");
     assert_clean("user,item,parent_item\n1,10,11\n2,11,99\n", "+10 11, +11 99");
 }
@@ -208,12 +210,17 @@ fn nested_keys_do_not_displace_the_ends_around_them() {
     let routed =
         r#"{"before":null,"after":{"src":1,"dst":2},"source":"pg","destination":"a","op":"c"}"#;
     assert_clean(routed, "+1 2");
+    assert_clean(r#"{"source":1,"target":2,"op":"add","after":{"from":2020,"to":2021}}"#, "+1 2");
+    assert_clean(r#"{"source":1,"target":2,"meta":{"referer":"-"}}"#, "+1 2");
 }
 
 #[test]
 fn dashes_below_a_row_are_a_row() {
     assert_clean("source,target\na,b\nc,d\n--,--\ne,f\n", "+a b, +c d, +-- --, +e f");
-    assert_warns("a b\nc d\n-- --\n", "the lines above it are skipped");
+    for text in ["p q\na b\n-- --\n", "p|q\na|b\n--|--\n", "p,q\na,b\n--,--\n"] {
+        assert!(outcome(text, options()).starts_with("+p q, +a b, +-- --!"), "{text}");
+        assert_eq!(outcome(text, options().with_header(Some(true))), "+a b, +-- --");
+    }
     assert_clean("1 2\n3 4\n-- --\n", "+1 2, +3 4, +-- --");
     for table in [
         "Query results\nsrc dst\n--- ---\n1 2\n",

@@ -4,19 +4,21 @@ Nothing here decides what a column means. That is done where it is for files, so
 """
 
 import logging
-from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from . import _columns
 
+COLUMNS = ("source", "target", "weight", "op", "time")
 _PART_ROWS = 1 << 16
+_SOURCES = ("source", "src", "from", "node1", "id1")
 # An entry of such a name is meant as a column, and must not be ignored.
-_OPERATIONS = ("op", "action", "operation")
+_NEEDED = ("target", "dst", "to", "node2", "id2", "op", "action", "operation")
 
 Part = tuple[int, Callable[[int], object]]
 
@@ -58,13 +60,19 @@ def of_columns(labelled: Iterable[tuple[Hashable, Any]]) -> Frame:
     )
 
 
-def _of_entries(entries: Mapping[Hashable, Any]) -> Frame:
-    """A dict may hold other things beside its columns. They keep their places, with no values."""
-    lengths = {label: _columns.length(column) for label, column in entries.items()}
-    usual = Counter(rows for rows in lengths.values() if rows is not None).most_common(1)
-    rows, alike = usual[0] if usual else (0, 0)
-    others = [label for label in entries if lengths[label] != rows]
-    if alike < 2 or any(str(label).lower() in _OPERATIONS for label in others):
+def _of_entries(entries: Mapping[Hashable, Any], options: Mapping[str, Any]) -> Frame:
+    """A dict with plain ends may hold other things too. They keep their places, without values."""
+    folded = {str(label).lower(): label for label in entries}
+    sources = [options.get("source"), *(folded.get(name) for name in _SOURCES)]
+    source = next((it for it in sources if isinstance(it, str) and it in entries), None)
+    rows = None if source is None else _columns.length(entries[source])
+    conditions = f"{options.get('where', '')} {options.get('delete_where', '')}"
+    named = [value for value in options.values() if isinstance(value, str)]
+    others = [label for label, it in entries.items() if _columns.length(it) != rows]
+    if rows is None or any(
+        str(label).lower() in _NEEDED or label in named or str(label) in conditions
+        for label in others
+    ):
         return of_columns(entries.items())
     for label in others:
         logging.getLogger("gsketch").warning(
@@ -134,12 +142,13 @@ def _is_one_column(data: Any) -> bool:
     return not str(data.dtype if hasattr(data, "dtype") else data.type).lower().startswith("struct")
 
 
-def of_table(data: Any, may_be_matrix: bool = False) -> Frame:
+def of_table(data: Any, options: Mapping[str, Any]) -> Frame:
     """Columns by name, a data frame, an Arrow stream, or rows."""
     if isinstance(data, Mapping):
-        return _of_entries(data)
+        return _of_entries(data, options)
     if hasattr(data, "iloc") and hasattr(data, "columns"):
-        return _of_pandas(data, may_be_matrix)
+        is_open = all(options.get(name) in (None, "none") for name in COLUMNS)
+        return _of_pandas(data, may_be_matrix=is_open)
     if hasattr(data, "get_columns"):
         return of_columns((column.name, column) for column in data.get_columns())
     if hasattr(data, "collect_schema") and hasattr(data, "collect"):
@@ -153,8 +162,28 @@ def of_table(data: Any, may_be_matrix: bool = False) -> Frame:
     if hasattr(data, "columns"):
         return of_columns((name, data[name]) for name in data.columns)
     if isinstance(data, np.ndarray) and data.dtype.names:
-        return _of_entries({name: data[name] for name in data.dtype.names})
+        return _of_entries({name: data[name] for name in data.dtype.names}, options)
     if not isinstance(data, Iterable):
         kind = type(data).__name__
         raise TypeError(f"expected a path, a table, rows or a NetworkX graph, not {kind}")
+    if (
+        _is_one_column(data)
+        and not isinstance(data, np.ndarray)
+        and not all(map(_is_row, islice(data, 1)))
+    ):
+        raise ValueError("a series must hold rows, as (source, target) or (source, target, weight)")
     return _of_rows(data)
+
+
+def _is_row(cell: object) -> bool:
+    return isinstance(cell, Iterable) and not isinstance(cell, str)
+
+
+def of_vertices(data: Any) -> Frame:
+    """A series of ids, or a table that has them first."""
+    is_series = (
+        _is_one_column(data)
+        and _columns.length(data) is not None
+        and not isinstance(data, np.ndarray)
+    )
+    return of_columns([("id", data)]) if is_series else of_table(data, {})

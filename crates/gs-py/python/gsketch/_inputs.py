@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from . import _frames, _native
 from ._options import Reading
 
-_COLUMNS = ("source", "target", "weight", "op", "time")
 _SWITCHES = ("latest", "two_sided", "header", "no_comments", "skip_bad_lines")
 # A graph's nodes are numbered before they are read, so these could not be followed.
 _NOT_FOR_GRAPHS = (
@@ -73,13 +72,12 @@ def open_input(data: Any, options: Mapping[str, Any], weighted: bool) -> Input:
         two_sided = bool(options.get("two_sided")) or len(set(data.shape)) > 1
         frame, options = _frames.of_matrix(data, two_sided), {**options, "two_sided": two_sided}
     elif not _paths(data):
-        is_open = all(options.get(name) in (None, "none") for name in _COLUMNS)
-        frame = _frames.of_table(data, may_be_matrix=is_open)
+        frame = _frames.of_table(data, options)
     listed = options.get("vertex_file")
     return Input(
         _native.Source(
             frame or _paths(data),
-            [] if listed is None else _paths(listed) or _frames.of_table(listed),
+            [] if listed is None else _paths(listed) or _frames.of_vertices(listed),
             keywords(options, frame.labels if frame else ()),
             options.get("vertices") or 0,
             frame is None or frame.is_typed,
@@ -92,9 +90,9 @@ def keywords(options: Mapping[str, Any], labels: Sequence[Hashable]) -> dict[str
 
     def text(name: str, value: Any) -> str:
         if name in _SWITCHES:
-            return str(value == "True" if isinstance(value, str) else bool(value))
+            return str(bool(value) and str(value).lower() not in ("false", "no", "0"))
         # The label of a frame's column may be a number, or look like one.
-        is_label = name in _COLUMNS and value != "none" and value in labels
+        is_label = name in _frames.COLUMNS and value != "none" and value in labels
         is_name = isinstance(value, str) and not value.removeprefix("+").isdigit()
         return str(labels.index(value) + 1 if is_label and not is_name else value)
 

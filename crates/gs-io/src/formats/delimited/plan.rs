@@ -18,7 +18,7 @@ use crate::table::evidence::Evidence;
 use crate::table::header::{self, Top};
 use crate::table::plan::layout;
 use crate::table::sample::{Row, Sample, mode};
-use crate::table::values::is_numeric;
+use crate::table::values::{is_integer, is_numeric};
 
 /// The rows that decide what the columns hold.
 const ROWS: usize = 5000;
@@ -166,7 +166,10 @@ fn has_attached_signs(rows: &[Vec<String>]) -> bool {
             && row[0].starts_with(['+', '-'])
             && !row[1].starts_with(['+', '-'])
     };
-    let is_operation = |row: &Vec<String>| row.len() > 2 && ["+1", "-1"].contains(&&*row[0]);
+    let is_operation = |row: &Vec<String>| {
+        let is_id = |cell: &String| is_integer(cell) || !is_numeric(cell);
+        row.get(2).is_some_and(is_id) && ["+1", "-1"].contains(&&*row[0])
+    };
     if !rows.iter().all(is_marked) || rows.iter().all(is_operation) {
         return false;
     }

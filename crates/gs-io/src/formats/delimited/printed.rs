@@ -58,7 +58,8 @@ pub(super) fn detect(
         let fields = |line: &Line| -> Vec<String> {
             syntax.split(&line.text).unwrap_or_default().into_iter().map(String::from).collect()
         };
-        let (names, is_drawn) = (fields(header), two[1].text.contains(['|', '+']));
+        let names = fields(header);
+        let is_drawn = syntax.is_framed || two[1].text.contains('+') || two[1].text.contains("---|");
         let is_ruled = !header.text.starts_with(['+', '-'])
             && (syntax.is_framed || !two[1].text.starts_with('+'))
             && names.len() == columns
@@ -66,22 +67,24 @@ pub(super) fn detect(
         // A prompt or a title may stand above the header. Below a table's rows, dashes are one more.
         let above = lines[..at].iter().filter(|line| ruled_columns(&line.text).is_none());
         let mut above = above.map(fields).filter(|fields| fields.len() > 1);
-        let starts_a_table = |fields: Vec<String>| {
-            is_numeric(&fields[0])
-                || is_sign(&fields[0])
-                || (fields.len() == columns && is_header(&fields, options))
-        };
-        if !is_ruled || above.clone().any(starts_a_table) {
+        let is_update = |fields: Vec<String>| is_numeric(&fields[0]) || is_sign(&fields[0]);
+        if !is_ruled || above.clone().any(is_update) {
             return None;
         }
-        if above.any(|fields| fields.len() == columns) && !is_header(&names, options) && !is_drawn {
-            context.warn("rule", || {
-                format!(
-                    "{} is read as a header, for the dashes below it, and the lines above it are skipped; \
-                     give --no-header if they are all rows, or else remove them",
-                    shown(&header.text)
-                )
-            });
+        if let Some(first) = above.find(|fields| fields.len() == columns) {
+            if is_header(&first, options) {
+                return None;
+            } else if !is_drawn && !is_header(&names, options) {
+                let doubt = || {
+                    format!(
+                        "{} is read as a row; if it underlines a header, remove the lines above that, and \
+                         else give --header or --no-header",
+                        shown(&two[1].text)
+                    )
+                };
+                options.header.is_none().then(|| context.warn("rule", doubt));
+                return None;
+            }
         }
         Some((syntax, header.span.clone()))
     });

@@ -41,6 +41,8 @@ impl Doubts<'_> {
             (table.is_frame || table.is_member(column))
                 && table.holds_only(column, &LABEL_WORDS)
                 && table.values(column).any(may_delete)
+                // Dashes alone are missing values.
+                && !table.holds_only(column, &["-"])
         });
         column.filter(|_| is_open).map(|column| {
             format!(

@@ -81,8 +81,8 @@ impl Doubts<'_> {
 
     /// Another pair has the usual names too.
     fn other_names(&self, ends: [usize; 2]) -> Option<String> {
-        let is_free = |pair: &[usize; 2]| pair.iter().all(|column| self.free.contains(column));
-        let other = usual_ends(self.table.header?).into_iter().map(Into::into).find(is_free)?;
+        let mut usual = usual_ends(self.table.header?).into_iter().map(<[usize; 2]>::from);
+        let other = usual.find(|pair| pair.iter().any(|column| self.free.contains(column)))?;
         (self.table.is_frame && self.roles.reason == Reason::Names).then(|| {
             format!(
                 "two pairs of columns could be the ends; give {}, or {} if it is right",
@@ -120,6 +120,7 @@ impl Doubts<'_> {
         let (end, holds) = ends.into_iter().zip(shapes).find_map(|(end, shape)| match shape? {
             Shape::Fraction => Some((end, "fractions")),
             Shape::Date => Some((end, "dates")),
+            Shape::Integer if table.is_named(end, &["weight"]) => Some((end, "weights")),
             _ => None,
         })?;
         let flag = if end == ends[0] { &self.options.source } else { &self.options.target };
@@ -138,13 +139,17 @@ impl Doubts<'_> {
     fn passed_over(&self, ends: [usize; 2]) -> Option<String> {
         let (table, names) = (self.table, self.table.header?);
         let &[other @ (0 | 1)] = self.free else { return None };
+        let has_word = |column, wanted: &[&str]| {
+            words(table.name(column)).iter().any(|word| wanted.contains(&&**word))
+        };
         let is_weak = pairs(names, &ends).first()?.rank() > 1
             && table.overlap(ends[0], ends[1]) == 0.0
-            && other == 0
-            && words(table.name(other)).iter().any(|word| ID_WORDS.contains(&&**word))
-            && !is_index(table.name(other));
+            && (has_word(ends[1], &["parent"]) || (other == 0 && has_word(other, &ID_WORDS)));
+        let may_be_ids = !matches!(table.shape(other)?, Shape::Fraction | Shape::Date)
+            && !is_index(table.name(other))
+            && !table.name(other).is_empty();
         let is_open = self.roles.reason == Reason::Names && usual_ends(names).is_empty();
-        (table.width == 3 && is_open && (is_weak || table.index == &names[2..])).then(|| {
+        (table.width == 3 && is_open && may_be_ids && (is_weak || table.index == &names[2..])).then(|| {
             format!(
                 "columns {} and {} are read as the ends, by their names alone; give {}, or {} if it is right",
                 table.shown(ends[0]),

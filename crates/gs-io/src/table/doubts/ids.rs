@@ -24,14 +24,16 @@ impl Doubts<'_> {
         let space = |column| neo4j(table.name(column)).map(|(_, space)| space);
         if self.options.two_sided.is_some() || table.values(target).next().is_none() {
             None
-        } else if saved.is_two_sided && !table.values(target).any(|id| id.starts_with(RIGHT)) {
+        } else if saved.has(RIGHT) && !table.values(target).any(|id| id.starts_with(RIGHT)) {
             Some(format!(
                 "the sketch has ids that start with {RIGHT} and these rows have none; give --two-sided if \
                  it was made so, or else --one-sided"
             ))
         } else {
-            (saved.lacks_spaces && space(source).zip(space(target)).is_some_and(|(a, b)| a != b)).then(|| {
-                "these ids get their id space, and those of the sketch have none, as in version 0.1.0; give \
+            let spaces = [space(source)?, space(target)?];
+            let is_known = spaces.iter().any(|space| saved.has(&format!("{space}:")));
+            (saved.spaces.is_some() && spaces[0] != spaces[1] && !is_known).then(|| {
+                "these ids get their id space, and those of the sketch lack it, as in version 0.1.0; give \
                  --one-sided whenever you add to it, or make it again"
                     .into()
             })
