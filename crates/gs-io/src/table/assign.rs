@@ -1,6 +1,7 @@
 //! Giving each role its column: flags decide first, then names, then the values.
 
-use super::conventions::{BOOKKEEPING, IN_PLACE, Trust};
+use super::cell::Cell;
+use super::conventions::{BOOKKEEPING, Change, IN_PLACE, Trust};
 use super::evidence::{Evidence, Reason, Roles};
 use super::guess::OP_WORDS;
 use super::names::{
@@ -201,7 +202,7 @@ impl Evidence<'_> {
         let mut conventional: Vec<_> =
             free.iter().filter_map(|&at| Some((convention(&names[at])?, at))).collect();
         conventional.sort_by_key(|&((rank, _), at)| (rank, at));
-        choices.offer_operation(conventional.into_iter().find_map(|((_, convention), at)| {
+        let mut operations = conventional.into_iter().filter_map(|((_, convention), at)| {
             let values = self.distinct(at, OP_WORDS);
             match &options.op_words {
                 Some(_) => Some(self.given_operation(at, options)).filter(|given| {
@@ -216,6 +217,18 @@ impl Evidence<'_> {
                 }
                 None => Operation::of(convention, at, &values),
             }
+        });
+        // A feed that only inserts may carry a log with operations of its own.
+        let only_inserts = |op: &Operation| {
+            self.values(op.column).all(|it| op.change(Cell::Token(it)) == Some(Change::Insert))
+        };
+        choices.offer_operation(operations.next().map(|first| {
+            let is_own = |op: &Operation| {
+                !self.has_own_operations(first.column)
+                    && only_inserts(&first)
+                    && self.has_own_operations(op.column)
+            };
+            operations.find(is_own).unwrap_or(first)
         }));
         if self.header.is_some() && choices.ends().is_none() {
             self.choose_pair(choices)?;

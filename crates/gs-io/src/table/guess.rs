@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::cell::Cell;
-use super::conventions::{ANY_OR_NUMBERS, Change, FEEDS, PLAIN, is_op_word, meaning};
+use super::conventions::{ANY_OR_NUMBERS, Change, FEEDS, NUMBERS, PLAIN, is_op_word, meaning};
 use super::evidence::Evidence;
 use super::names::{is_index, listed, usual_ends};
 use super::operation::Operation;
@@ -27,6 +27,13 @@ impl Evidence<'_> {
     pub(super) fn given_operation(&self, column: usize, options: &ReadOptions) -> Operation {
         let values = self.distinct(column, OP_WORDS);
         Operation::given(column, self.name(column), options.op_words.as_ref(), &values)
+    }
+
+    /// Whether the column is called `op` or the like, and has only the plain words for that.
+    pub(super) fn has_own_operations(&self, column: usize) -> bool {
+        self.is_named(column, &["op", "action", "operation"])
+            && self.values(column).next().is_some()
+            && self.values(column).all(|value| meaning(&[NUMBERS, PLAIN], value).is_some())
     }
 
     pub(super) fn holds_only_text(&self, column: usize) -> bool {

@@ -247,3 +247,15 @@ fn a_mark_of_deletes_is_watched_after_many_other_columns() {
     let table = format!("src,dst,{names}deleted_at\n1,2,{tags}\n3,4,{tags}2024-01-01\n");
     assert_warns(table, "--delete-where 'deleted_at !='");
 }
+
+#[test]
+fn a_log_inside_a_feed_keeps_its_deletes() {
+    for (feed, insert) in [("_change_type", "insert"), ("__op", "c"), ("_op", "1")] {
+        let text = format!("src,dst,{feed},op\n1,2,{insert},1\n1,2,{insert},-1\n");
+        let read = outcome(&text, options());
+        assert!(read.starts_with("+1 2, -1 2!") && read.contains("both hold operations"), "{read}");
+        assert_eq!(outcome(&text, options().with_op(column("op"))), "+1 2, -1 2");
+    }
+    let read = outcome("src,dst,op,_change_type\n1,2,1,insert\n1,2,1,delete\n", options());
+    assert!(read.starts_with("+1 2, -1 2!") && read.contains("give --op op"), "{read}");
+}

@@ -4,8 +4,9 @@ use super::{Doubts, MOVED_ENDS};
 use crate::error::argument;
 use crate::table::cell::Cell;
 use crate::table::conventions::{Change, HIDE_UPDATES};
-use crate::table::guess::LABEL_WORDS;
+use crate::table::guess::{LABEL_WORDS, OP_WORDS};
 use crate::table::names::is_index;
+use crate::table::operation::{Operation, convention};
 
 impl Doubts<'_> {
     /// A weight of −1 follows one of 1, each time.
@@ -29,6 +30,30 @@ impl Doubts<'_> {
              --op {} if it is one, or else --op none",
             table.shown(column),
             table.argument(column)
+        ))
+    }
+
+    /// Two columns hold operations, and one of them is a plain `op`.
+    pub(super) fn second_operation(&self) -> Option<String> {
+        let table = self.table;
+        let read = self.roles.op.as_ref().filter(|_| self.options.op.is_none())?.column;
+        let is_rival = |&column: &usize| {
+            let operation = |(_, convention)| {
+                Operation::of(convention, column, &table.distinct(column, OP_WORDS))
+            };
+            table.has_own_operations(column)
+                || (table.has_own_operations(read)
+                    && convention(table.name(column))
+                        .and_then(operation)
+                        .is_some_and(|it| it.spells_inserts))
+        };
+        let other = self.free.iter().copied().find(is_rival)?;
+        Some(format!(
+            "columns {} and {} both hold operations, and only the first is read; give --op {}, or --op {} if it is right",
+            table.shown(read),
+            table.shown(other),
+            table.argument(other),
+            table.argument(read)
         ))
     }
 

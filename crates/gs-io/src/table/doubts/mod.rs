@@ -44,6 +44,7 @@ impl Doubts<'_> {
             ("placeholder", self.placeholder(ends)),
             ("numeric operations", self.numeric_operations(ends)),
             ("labels", self.labels()),
+            ("second operation", self.second_operation()),
             ("flagged rows", needs_inserts.then(|| self.flagged_rows(ends)).flatten()),
             ("update", self.hidden_updates(ends, is_counted)),
             ("no weights", context.expects_weights().then(|| self.weights()).flatten()),
