@@ -107,6 +107,21 @@ def test_an_empty_table_and_a_column_that_only_looks_like_operations(classic, ca
     assert connected_components(df.limit(0)).collect() == []
 
 
+def test_columns_of_any_type_and_qualified_names_are_taken(spark):
+    cells = (
+        "id",
+        "id div 2 as pair",
+        "timestamp_seconds(id) as at",
+        "struct(timestamp_seconds(id)) as stamps",
+        "array() as nothing",
+        "struct(id, id) as twice",
+    )
+    rows = spark.range(0, 4, 1, 1).selectExpr(*cells)
+    joined = rows.alias("a").join(rows.select("id", "pair").alias("b"), "pair")
+    found = connected_components(joined, "a.id", "b.id", where="at < 1970-01-01T00:00:02Z")
+    assert labels(found) == {0: (0,), 1: (0,), 2: (2,), 3: (3,)}
+
+
 def test_what_the_order_of_rows_cannot_settle_is_refused(classic):
     rows = [(1, 2, -1, None), (1, 2, 1, 0.9), (1, 2, 1, 0.3)]
     df = classic.createDataFrame(rows, "source long, target long, op long, weight double")

@@ -181,5 +181,9 @@ def negative_edge(ends: list[str], count: int, weight: float = 1) -> Exception:
 def with_ends(df: DataFrame, source: object, target: object, op: object) -> dict[str, Any]:
     """The options that name columns. The reader finds the ends if they lack the usual names."""
     names = {name.lower() for name in df.columns}
-    given = {"source": source, "target": target, "op": op}
+    given = {"source": source, "target": target, "op": op or None}
+    if any(isinstance(column, int) for column in given.values()):
+        logging.getLogger("gsketch").warning(
+            "columns count from 1 here, and not from 0 as in Spark; pass their names"
+        )
     return {role: it for role, it in given.items() if it != role or role in names or role == "op"}

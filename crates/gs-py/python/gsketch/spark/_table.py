@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from inspect import signature
 from typing import Any
 
 import pyarrow as pa
 from pyspark import TaskContext
+from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -105,12 +108,37 @@ def _task(layout: _Layout, plan: Plan, number: int, batches: Batches) -> Iterato
     return to_batches(_read(layout, plan, number, batches))
 
 
-def _has_arrow_type(field: T.StructField) -> bool:
+def _has_unique_names(kind: T.DataType) -> bool:
+    members = kind.fields if isinstance(kind, T.StructType) else []
+    is_unique = len({member.name for member in members}) == len(members)
+    return is_unique and all(_has_unique_names(member.dataType) for member in members)
+
+
+def _is_readable(kind: T.DataType) -> bool:
+    """Whether Arrow can hold it, and the reader make something of it."""
+    # Later versions of Spark convert a timestamp only if they are told its zone.
+    zone: dict[str, Any] = {"timezone": "UTC"}
     try:
-        to_arrow_type(field.dataType)
-    except (TypeError, NotImplementedError):
+        to_arrow_type(kind, **(zone if "timezone" in signature(to_arrow_type).parameters else {}))
+    except (TypeError, ValueError, NotImplementedError):
         return False
-    return True
+    return _has_unique_names(kind) and not isinstance(kind, T.ArrayType | T.MapType)
+
+
+def _with_qualified(df: DataFrame, options: Mapping[str, Any]) -> DataFrame:
+    """A name such as `a.id`, after a join with the alias `a`, gets a column of that name."""
+    names = {name.lower() for name in df.columns}
+    for name in (options.get(role) for role in _frames.COLUMNS):
+        if (
+            isinstance(name, str)
+            and "." in name
+            and not {name.lower(), name.lower().split(".")[0]} & names
+        ):
+            # The reader has other ways to a nested name, and words the error.
+            with suppress(AnalysisException):
+                wider = df.select("*", df[name].alias(name))
+                df = wider if name in wider.columns else df
+    return df
 
 
 class Table:
@@ -119,12 +147,15 @@ class Table:
     def __init__(
         self, df: DataFrame, options: Mapping[str, Any], lists_vertices: bool = False
     ) -> None:
+        df = _with_qualified(df, options)
         fields = df.schema.fields
         self.df, self.options, self._lists_vertices = df, options, lists_vertices
         self._names = [field.name for field in fields]
         # Names may repeat, or have dots.
         self._columns = df.toDF(*(f"c{at}" for at in range(len(fields))))
-        unreadable = [f"c{at}" for at, field in enumerate(fields) if not _has_arrow_type(field)]
+        unreadable = [
+            f"c{at}" for at, field in enumerate(fields) if not _is_readable(field.dataType)
+        ]
         if unreadable:
             nothing = F.lit(None).cast("string")
             self._columns = self._columns.withColumns(dict.fromkeys(unreadable, nothing))
