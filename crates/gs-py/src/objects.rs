@@ -70,6 +70,11 @@ pub(crate) fn to_arrow(list: &Bound<'_, PyList>) -> PyResult<ArrayRef> {
     }
     let integer =
         |cell: &Object| if let Object::Integer(number) = *cell { Some(number) } else { None };
+    if let Some(array) = all::<_, Int64Array>(&cells, |cell| integer(cell)?.try_into().ok()) {
+        return Ok(Arc::new(array));
+    } else if let Some(array) = all::<_, Decimal128Array>(&cells, integer) {
+        return Ok(Arc::new(array.with_data_type(arrow_schema::DataType::Decimal128(38, 0))));
+    }
     // A float that is so large is no id, so the column can only be one of weights.
     let may_round =
         cells.iter().any(|cell| matches!(cell, Some(Object::Float(it)) if it.abs() >= INEXACT));
@@ -79,11 +84,7 @@ pub(crate) fn to_arrow(list: &Bound<'_, PyList>) -> PyResult<ArrayRef> {
             .map(|number| number as f64)
             .filter(|number| may_round || number.abs() < INEXACT),
     };
-    if let Some(array) = all::<_, Int64Array>(&cells, |cell| integer(cell)?.try_into().ok()) {
-        return Ok(Arc::new(array));
-    } else if let Some(array) = all::<_, Decimal128Array>(&cells, integer) {
-        return Ok(Arc::new(array.with_data_type(arrow_schema::DataType::Decimal128(38, 0))));
-    } else if let Some(array) = all::<_, Float64Array>(&cells, float) {
+    if let Some(array) = all::<_, Float64Array>(&cells, float) {
         return Ok(Arc::new(array));
     } else if let Some(array) = all::<_, BooleanArray>(&cells, |cell| {
         if let Object::Bool(value) = *cell { Some(value) } else { None }

@@ -176,6 +176,7 @@ fn every_answer_warns_once_of_a_uuid_in_two_spellings() {
     )]);
     folder.run("sketch g.txt --for bridges -o g.gsk").ok();
     let commands = "components, components --insert-only, components --latest, components --thresholds 1, \
+        components --exact-below 0, bipartite --exact-below 0, mst --sample-edges 1, triangles --sample-edges 1, \
         bridges, bridges g.gsk, kconn -k 2, kconn --vertex -k 2, mincut, mincut --epsilon 0.5, mst, \
         mst --one-pass, bipartite, matching, densest, triangles, triangles --one-pass, \
         triangles --method moments, sparsify --epsilon 0.5, sparsify --epsilon 0.5 --one-pass, \

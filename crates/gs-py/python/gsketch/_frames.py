@@ -1,6 +1,7 @@
 """Tables of any library, as frames that the native code reads a part at a time.
 
 Nothing here decides what a column means. That is done where it is for files, so the two agree.
+Names matter only for telling a dict's columns from its other entries.
 """
 
 import logging
@@ -137,7 +138,7 @@ def _flattened(keys: Iterable[Hashable], rows: Collection[Any]) -> Iterator[tupl
 
 def _is_one_column(data: Any) -> bool:
     """Whether it is a series, whose cells may be rows, and not one of structs, which is a table."""
-    if hasattr(data, "columns") or not _columns.is_typed(data):
+    if isinstance(data, np.ndarray) or hasattr(data, "columns") or not _columns.is_typed(data):
         return False
     return not str(data.dtype if hasattr(data, "dtype") else data.type).lower().startswith("struct")
 
@@ -166,11 +167,7 @@ def of_table(data: Any, options: Mapping[str, Any]) -> Frame:
     if not isinstance(data, Iterable):
         kind = type(data).__name__
         raise TypeError(f"expected a path, a table, rows or a NetworkX graph, not {kind}")
-    if (
-        _is_one_column(data)
-        and not isinstance(data, np.ndarray)
-        and not all(map(_is_row, islice(data, 1)))
-    ):
+    if _is_one_column(data) and not all(map(_is_row, islice(data, 1))):
         raise ValueError("a series must hold rows, as (source, target) or (source, target, weight)")
     return _of_rows(data)
 
@@ -181,9 +178,5 @@ def _is_row(cell: object) -> bool:
 
 def of_vertices(data: Any) -> Frame:
     """A series of ids, or a table that has them first."""
-    is_series = (
-        _is_one_column(data)
-        and _columns.length(data) is not None
-        and not isinstance(data, np.ndarray)
-    )
+    is_series = _is_one_column(data) and _columns.length(data) is not None
     return of_columns([("id", data)]) if is_series else of_table(data, {})

@@ -93,11 +93,12 @@ class Tabular(_Fields):
 
     def to_pandas(self) -> Any:
         """The result as a pandas frame. With pyarrow installed, names stay in Arrow's buffers."""
-        pandas = import_module("pandas")
-        if self._unchanged() is None or find_spec("pyarrow") is None:
+        pandas, table = import_module("pandas"), self._unchanged()
+        if table is None or find_spec("pyarrow") is None:
             return pandas.DataFrame(self._columns())
+        pyarrow = import_module("pyarrow")
         text = pandas.StringDtype("pyarrow") if pandas.__version__ < "3" else None
-        return self.to_arrow().to_pandas(types_mapper={import_module("pyarrow").string(): text}.get)
+        return pyarrow.table(table.arrow()).to_pandas(types_mapper={pyarrow.string(): text}.get)
 
 
 def is_same(one: object, other: object) -> bool:

@@ -137,10 +137,9 @@ impl Window {
 
     pub(super) fn has_expired(&self, time: f64) -> bool {
         // As floats, 0.3 − 0.1 is less than 0.2. Whole numbers are exact.
-        let is_exact = self.now.fract() == 0.0 && time.fract() == 0.0;
-        let rounding = if is_exact { 0.0 } else { f64::EPSILON * self.now.abs().max(time.abs()) };
-        let age = self.now - time;
-        age >= self.span || (age > 0.0 && age + rounding >= self.span)
+        let (age, rounding) = (self.now - time, f64::EPSILON * self.now.abs().max(time.abs()));
+        let is_exact = || self.now.fract() == 0.0 && time.fract() == 0.0;
+        age >= self.span || (age > 0.0 && age + rounding >= self.span && !is_exact())
     }
 
     fn remember(&mut self, time: f64, pair: (Key, Key)) {

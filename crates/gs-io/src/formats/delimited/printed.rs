@@ -25,6 +25,18 @@ fn ruled_columns(line: &str) -> Option<usize> {
         .filter(|&count| count > 0)
 }
 
+fn doubt_rule(rule: &str, context: &Context) {
+    if context.options().header.is_none() {
+        context.warn("rule", || {
+            format!(
+                "{} is read as a row; if it underlines a header, remove the lines above that, and \
+                 else give --header or --no-header",
+                shown(rule)
+            )
+        });
+    }
+}
+
 /// The syntax of a printed table, and where its header is.
 pub(super) fn detect(
     head: &Head,
@@ -59,7 +71,8 @@ pub(super) fn detect(
             syntax.split(&line.text).unwrap_or_default().into_iter().map(String::from).collect()
         };
         let names = fields(header);
-        let is_drawn = syntax.is_framed || two[1].text.contains('+') || two[1].text.contains("---|");
+        let is_drawn =
+            syntax.is_framed || two[1].text.contains('+') || two[1].text.contains("---|");
         let is_ruled = !header.text.starts_with(['+', '-'])
             && (syntax.is_framed || !two[1].text.starts_with('+'))
             && names.len() == columns
@@ -71,20 +84,12 @@ pub(super) fn detect(
         if !is_ruled || above.clone().any(is_update) {
             return None;
         }
-        if let Some(first) = above.find(|fields| fields.len() == columns) {
-            if is_header(&first, options) {
-                return None;
-            } else if !is_drawn && !is_header(&names, options) {
-                let doubt = || {
-                    format!(
-                        "{} is read as a row; if it underlines a header, remove the lines above that, and \
-                         else give --header or --no-header",
-                        shown(&two[1].text)
-                    )
-                };
-                options.header.is_none().then(|| context.warn("rule", doubt));
-                return None;
-            }
+        let first = above.find(|fields| fields.len() == columns);
+        if first.as_ref().is_some_and(|first| is_header(first, options)) {
+            return None;
+        } else if first.is_some() && !is_drawn && !is_header(&names, options) {
+            doubt_rule(&two[1].text, context);
+            return None;
         }
         Some((syntax, header.span.clone()))
     });

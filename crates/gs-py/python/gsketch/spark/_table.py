@@ -137,6 +137,7 @@ def _with_qualified(df: DataFrame, options: Mapping[str, Any]) -> DataFrame:
             # The reader has other ways to a nested name, and words the error.
             with suppress(AnalysisException):
                 wider = df.select("*", df[name].alias(name))
+                # On Connect, asking for the columns is what resolves the name.
                 df = wider if name in wider.columns else df
     return df
 
